@@ -1,5 +1,6 @@
 import hashlib
 import json
+import os
 from pathlib import Path
 
 import pandas as pd
@@ -82,7 +83,7 @@ def test_a_failure_in_writing_leaves_earlier_results_whole(models, results, monk
         raise OSError(28, "No space left on device")
 
     folder = models.solved(BOILER).save(models.folder / "out")
-    monkeypatch.setattr(pd.DataFrame, "to_csv", full)
+    monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(hubc.HubError, match="No space"):
         results.save(folder)
     assert hubc.open_results(folder).metrics["cost"] == approx(BOILER_COST)

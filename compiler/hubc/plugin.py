@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from .program.problem import Problem
     from .program.terms import PartLoad, Product, Quotient, Term, Univariate
     from .results.charts import Chart, Trace
+    from .results.labelled import Arrays, Labelled
     from .results.results import Results
     from .results.words import figure, flattened, remarks
     from .solve.plan import Plan
@@ -64,6 +65,7 @@ _HOMES = {
     "program.problem": ("Problem",),
     "program.terms": ("PartLoad", "Product", "Quotient", "Term", "Univariate"),
     "results.charts": ("Chart", "Trace"),
+    "results.labelled": ("Arrays", "Labelled"),
     "results.results": ("Results",),
     "results.words": ("figure", "flattened", "remarks"),
     "solve.plan": ("Plan",),
@@ -77,6 +79,7 @@ _HOMES = {
 __all__ = [
     "Argument",
     "Array",
+    "Arrays",
     "Backend",
     "Bus",
     "Case",
@@ -95,6 +98,7 @@ __all__ = [
     "Goal",
     "GraphFormat",
     "HubError",
+    "Labelled",
     "Library",
     "Objective",
     "Outcome",

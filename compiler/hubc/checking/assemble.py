@@ -16,6 +16,7 @@ from ..graph.model import Component, Metric, Model, Objective, Origin, Port, Qua
 from ..graph.topology import check_topology
 from . import statements
 from .buses import BusThing, carrier_unit
+from .calendar import HOURS_A_YEAR
 from .checker import Checker
 from .clustering import read_clustering
 from .entries import Entry, Key
@@ -24,7 +25,6 @@ from .instances import Instance
 from .metrics import Sum
 from .reductions import present_value
 from .scopes import Block, Reported, last_of, of_type
-from .time import HOURS_A_YEAR
 from .uncertainty import stray_draws
 
 

@@ -25,14 +25,14 @@ def read_clustering(time: Time) -> Clustering | None:
             if span := options.span(key):
                 raise time.error(Fault("time", f"`{key}` needs `typical_days`", span, "add it"))
         return None
-    if (edges := time.timeline.edges) is None:
+    if (calendar := time.timeline.calendar) is None:
         need, hint = "a calendar", "give `start` and `span`; periods are typical days already"
     elif 24 / time.step.values % 1 > 1e-9 or time.step.values > 12:
         need, hint = "days of two or more whole steps", "change `step`"
     elif "hour" in names_of(time.weight.axes):
         need, hint = "the same weight in every step", "leave `weight` out"
     else:
-        dates = list(dict.fromkeys(map(str, edges[:-1].date)))
+        dates = list(map(str, dict.fromkeys(calendar.dates.tolist())))
         kept: tuple[int, ...] = options.read("keep_days", (), partial(_days, dates))
         return Clustering(count, time.day().values.astype(int), kept, replay)
     span = options.span("typical_days")

@@ -4,38 +4,34 @@ from __future__ import annotations
 
 from functools import cached_property
 from typing import TYPE_CHECKING
-from zoneinfo import available_timezones
 
 import numpy as np
 
 from ..algebra import build
 from ..algebra.axes import TIME_SETS, Array, Axes, Axis, joined, spread, without
 from ..algebra.nodes import Constant
-from ..diagnostics import Fault, suggestion
-from ..graph.timeline import Timeline
-from ..limits import SET_LABELS
-from ..units import NUMBER, TIME, YEAR, Dimension
+from ..diagnostics import Fault
+from ..graph.timeline import Calendar, Timeline
+from ..units import NUMBER, TIME, Dimension
+from .calendar import HOURS_A_YEAR, calendar_of, start_of, zone_of
 from .finance import LONGEST_HORIZON
 from .options import Options
 from .scopes import Lazy, Reported
 from .things import Value
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from .checker import Checker
 
 KEYS = (
     *("start", "span", "zone", "step", "weight", "cyclic", "last_year"),
     *("typical_days", "keep_days", "replay"),
 )
-HOURS_A_YEAR = 8760
 
 
 class Time:
     def __init__(self, checker: Checker) -> None:
         self._checker = checker
-        self._edges = Lazy("time", self._calendar)
+        self._calendar = Lazy("time", self._read_calendar)
         self._axes = Lazy("time", self._time_sets)
         self._step = Lazy("step", lambda: self._positive("step", TIME) or build.constant(1.0))
         self._weight = Lazy("time.weight", lambda: self._positive("weight", NUMBER) or self._fill())
@@ -63,7 +59,7 @@ class Time:
 
     @property
     def timeline(self) -> Timeline:
-        return Timeline(self.axes, self.step, self.weight, self.cyclic, self._edges.get())
+        return Timeline(self.axes, self.step, self.weight, self.cyclic, self._calendar.get())
 
     @property
     def year_spans(self) -> Constant:
@@ -72,8 +68,8 @@ class Time:
 
     @property
     def is_calendar_of_days(self) -> bool:
-        edges = self._edges.get()
-        return edges is not None and (edges[-1] - edges[0]).total_seconds() > 25 * 3600
+        calendar = self._calendar.get()
+        return calendar is not None and bool(np.ptp(calendar.seconds) > 25 * 3600)
 
     @property
     def hours_a_year(self) -> Array:
@@ -84,9 +80,8 @@ class Time:
 
     def clock(self) -> Constant:
         """Hours since local midnight, at each step's start."""
-        if (edges := self._edges.get()) is not None:
-            starts = edges[:-1]
-            return self._by_step(starts.hour + starts.minute / 60 + starts.second / 3600)
+        if calendar := self._calendar.get():
+            return self._by_step((calendar.starts - calendar.dates).astype(float) / 3600)
         return build.constant(self.elapsed().values % 24, self.elapsed().axes)
 
     def elapsed(self) -> Constant:
@@ -100,50 +95,50 @@ class Time:
 
     def day(self) -> Constant:
         """The day of the period in which each step starts, counted from 0."""
-        if (edges := self._edges.get()) is not None:
-            dates = edges[:-1].tz_localize(None).normalize()
-            return self._by_step((dates - dates[0]).days)
+        if calendar := self._calendar.get():
+            return self._by_step(calendar.dates - calendar.dates[0])
         elapsed = self.elapsed()
         since = elapsed.values - elapsed.values[..., :1] if elapsed.axes else elapsed.values
         return build.constant((since + 1e-9) // 24, elapsed.axes)
 
     def of_date(self, name: str) -> Constant:
-        edges = self._dated(name)
-        return self._by_step(edges.month[:-1] if name == "month" else edges.day_of_week[:-1] + 1)
+        dates = self._dated(name).dates
+        if name == "month":
+            return self._by_step(dates.astype("datetime64[M]").astype(int) % 12 + 1)
+        return self._by_step((dates.astype(int) + 3) % 7 + 1)  # 1970 began on a Thursday
 
     def instant(self) -> Constant:
         """Hours from the start of 1970 to each step's start: in UTC, if there is a zone."""
-        seconds = self._dated("time.instant")[:-1].to_numpy("datetime64[s]").astype(float)
-        return build.constant(seconds / 3600, without(self.axes, ("year", "season")))
+        return self._by_step(self._dated("time.instant").seconds[:-1] / 3600)
 
     def months(self) -> Constant:
         """The month in which each step starts, counted from 0 and on through the years."""
-        starts = self._dated("time.months")[:-1]
-        return self._by_step((starts.year - starts[0].year) * 12 + starts.month - starts[0].month)
+        months = self._dated("time.months").starts.astype("datetime64[M]")
+        return self._by_step(months - months[0])
 
     @property
     def has_whole_months(self) -> bool:
-        edges = self._edges.get()
-        ends = () if edges is None else (edges[0], edges[-1])
+        calendar = self._calendar.get()
+        ends = calendar.ends if calendar else ()
         return bool(ends) and all(end.timetuple()[2:6] == (1, 0, 0, 0) for end in ends)
 
     @property
     def has_zone(self) -> bool:
         return self.options.span("zone") is not None
 
-    def _dated(self, name: str) -> pd.DatetimeIndex:
-        if (edges := self._edges.get()) is None:
+    def _dated(self, name: str) -> Calendar:
+        if (calendar := self._calendar.get()) is None:
             hint = 'give one: `time { start = "2026-01-01"; span = 365 d }`'
             raise Fault("time", f"`{name}` needs a calendar", hint=hint)
-        return edges
+        return calendar
 
-    def _by_step(self, values: pd.Index) -> Constant:
-        return build.constant(values.to_numpy(float), without(self.axes, ("year", "season")))
+    def _by_step(self, values: Array) -> Constant:
+        return build.constant(values.astype(float), without(self.axes, ("year", "season")))
 
     def _time_sets(self) -> Axes:
         declared = {name: self._checker.declared_axis(name) for name in TIME_SETS}
-        if (edges := self._edges.get()) is not None:
-            declared["hour"] = Axis("hour", tuple(range(len(edges) - 1)))
+        if calendar := self._calendar.get():
+            declared["hour"] = Axis("hour", tuple(range(len(calendar.starts))))
         return joined(filter(None, declared.values()))
 
     def _positive(self, key: str, dimension: Dimension) -> Constant | None:
@@ -170,8 +165,8 @@ class Time:
         """The weight that makes the steps one year."""
         years = without(self.axes, ("season", "hour"))
         weights = HOURS_A_YEAR / self._hours(build.constant(1.0))
-        if (edges := self._edges.get()) is not None:
-            start, end = (stamp.timetuple() for stamp in (edges[0], edges[-1]))
+        if calendar := self._calendar.get():
+            start, end = (stamp.timetuple() for stamp in calendar.ends)
             if start[1:6] == end[1:6]:
                 weights = np.full_like(weights, 1 / (end.tm_year - start.tm_year))
         if self.axes != years and (weights != 1).any():
@@ -204,7 +199,7 @@ class Time:
         self._checker.report(fault.diagnostic())
         return Reported()
 
-    def _calendar(self) -> pd.DatetimeIndex | None:
+    def _read_calendar(self) -> Calendar | None:
         spans = {key: self.options.span(key) for key in ("start", "span", "zone")}
         if not (given := [span for span in spans.values() if span]):
             return None
@@ -216,57 +211,8 @@ class Time:
                 message = f"a model with a calendar cannot declare `{name}`"
                 hint = "the calendar numbers the steps itself: remove this, or `start` and `span`"
                 raise self.error(Fault("time", message, entry.stated.statement.span, hint))
-        zone = self.options.value("zone", None, _zone)
-        start = self.options.value("start", None, _start)
+        zone = self.options.value("zone", None, zone_of)
+        start = self.options.value("start", None, start_of)
         assert start is not None
         step = float(Value(self.step).single("on a calendar, `step`"))
-        return self.options.value("span", None, lambda span: _edges(start, span, step, zone))
-
-
-def _zone(value: Value) -> str | None:
-    zone = str(value.expecting("text", "`zone`").single("`zone`"))
-    if zone not in available_timezones():
-        hint = suggestion(zone, sorted(available_timezones()), "zones")
-        raise Fault("time", f"`{zone}` is not a time zone", hint=hint)
-    return zone
-
-
-def _start(value: Value) -> pd.Timestamp | None:
-    import pandas as pd
-
-    text = str(value.expecting("text", "`start`").single("`start`"))
-    start = pd.to_datetime(text, format="ISO8601", errors="coerce")
-    if pd.isna(start) or start.tz or not 1700 < start.year < 2200:
-        hint = 'write "2026-01-31" or "2026-01-31 06:00", and give a zone with `zone`'
-        raise Fault("time", f"`{text}` is not a local date and time", hint=hint)
-    return start
-
-
-def _edges(
-    start: pd.Timestamp, span: Value, step: float, zone: str | None
-) -> pd.DatetimeIndex | None:
-    import pandas as pd
-
-    in_years = span.dimension == YEAR
-    length = float((span if in_years else span.measured_in(TIME, "`span`")).single("`span`"))
-    hours = length * HOURS_A_YEAR if in_years else length
-    if not 0 < hours < 200 * HOURS_A_YEAR or (in_years and length % 1):
-        message = "`span` must be above zero and below 200 years"
-        raise Fault("time", message, hint="give it in `h`, `d` or whole `yr`")
-    if hours / step > SET_LABELS or not 1 / 3600 <= step <= hours:
-        message = f"this calendar would have {hours / step:,.6g} steps"
-        raise Fault("too-large", message, hint=f"it may have 1 to {SET_LABELS:,}, of 1 s or more")
-    duration = (
-        pd.DateOffset(years=int(length)) if in_years else pd.Timedelta(seconds=round(hours * 3600))
-    )
-    first, end = (
-        stamp.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
-        for stamp in (start, start + duration)
-    )
-    if span.unit.text in ("h", "min", "s"):  # days are local days, but hours are just hours
-        end = first + duration
-    seconds = pd.Timedelta(seconds=round(step * 3600))
-    if (end - first) % seconds or abs(seconds.total_seconds() - step * 3600) > 1e-6:
-        message = f"`span` is not a whole number of steps of {step:g} h"
-        raise Fault("time", message, hint="change `span` or `step`")
-    return pd.date_range(first, end, freq=seconds)
+        return self.options.value("span", None, lambda span: calendar_of(start, span, step, zone))

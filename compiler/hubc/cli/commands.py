@@ -116,11 +116,8 @@ def run(
         )
         summary = dict(results.summary)
         # A run without a plan leaves earlier results alone.
-        if (
-            results.data
-            or any(results.points.values())
-            or results.status in ("optimal", "feasible")
-        ):
+        plans = [summary, *(p for s in summary["studies"].values() for p in s.get("points", ()))]
+        if results.status in ("optimal", "feasible") or any("audit" in plan for plan in plans):
             output.progress("saving the results")
             try:
                 summary["folder"] = str(results.save(folder))

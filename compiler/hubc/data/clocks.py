@@ -42,6 +42,17 @@ def localized(wall: Array, zone: tzinfo | None, *, skipped: str = "NaT") -> Arra
     return np.where(local.isna(), np.nan, local.to_numpy("datetime64[s]").astype(float))
 
 
+def on_the_clock(seconds: Array, zone: tzinfo | None) -> Array:
+    """What the clocks of a zone show at some moments, as `datetime64[s]`."""
+    moments = seconds.astype(np.int64).astype("datetime64[s]")
+    if zone is None:
+        return moments
+    import pandas as pd
+
+    local = pd.DatetimeIndex(moments, tz=UTC).tz_convert(zone).tz_localize(None)
+    return local.to_numpy("datetime64[s]")
+
+
 def starts_of(ends: Array, step: int, zone: tzinfo | None) -> Array:
     """Round a clock change, some files stamp the true end, and some the start plus a step."""
     readings = localized(ends, zone) - step, localized(ends - step, zone)

@@ -12,7 +12,7 @@ from .headers import plain
 from .series import Series
 from .stamps import Stamps, find_stamps
 from .table import Column, Table
-from .track import Track, seconds_of
+from .track import Track
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ def lay_out(table: Table, sets: Mapping[Column, Axis], timeline: Callable[[], Ti
     stamps = None
     if not keys or any(len(group) > 1 for group in groups):
         stamps = find_stamps(table, list(keys.values()))
-    if stamps and (edges := timeline().edges) is not None:
-        series = [Series(Track(table, stamps, rows, edges), seconds_of(edges)) for rows in groups]
+    if stamps and (calendar := timeline().calendar):
+        series = [Series(Track(table, stamps, rows, calendar), calendar.seconds) for rows in groups]
         return Layout((*joined(keys), timeline().axes[-1]), np.concatenate(groups), series)
     keys = {axis: column for column, axis in sets.items()}
     if len(keys) < len(sets):

@@ -3,28 +3,23 @@
 from __future__ import annotations
 
 from datetime import UTC, tzinfo
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..algebra.axes import Array
 from ..diagnostics import Fault
+from ..graph.timeline import Calendar
 from . import clocks
 from .dates import DAY
 from .numbers import MISSING
 from .stamps import Stamps
 from .table import Table
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 class Track:
     """`starts` are in UTC if there is a `zone`, and else on the file's own clock."""
 
-    def __init__(
-        self, table: Table, stamps: Stamps, rows: Array, calendar: pd.DatetimeIndex | None
-    ):
+    def __init__(self, table: Table, stamps: Stamps, rows: Array, calendar: Calendar | None):
         self.table, self.stamps, self.notes = table, stamps, list(stamps.notes)
         if len(bad := rows[np.isnan(stamps.wall[rows])]):
             text = " ".join(column.cells[bad[0]] for column in stamps.columns).strip()
@@ -37,7 +32,7 @@ class Track:
         ] > stamps.wall[rows[-1]]:
             rows = rows[::-1]
         self.rows, wall = rows, stamps.wall[rows]
-        ends = None if calendar is None else seconds_of(calendar[[0, 1, -1]].tz_localize(None))
+        ends = None if calendar is None else calendar.local[[0, 1, -1]].astype(float)
         inside = wall if ends is None else wall[(wall >= ends[0]) & (wall <= ends[2])]
         step = clocks.usual_step(inside if len(inside) > 2 else wall)
         self.step = step or (3600 if ends is None else int(ends[1] - ends[0]))
@@ -48,7 +43,7 @@ class Track:
             years = (
                 range(2001, 2002)
                 if calendar is None
-                else range(calendar[0].year - 1, calendar[-1].year + 2)
+                else range(calendar.ends[0].year - 1, calendar.ends[1].year + 2)
             )
             wall = self._laid_on(wall - self.step * self.marks_end, years, calendar)
         self.wall, self._own = wall, own
@@ -101,14 +96,14 @@ class Track:
             self.notes.append(f"The stamps of {self.table.name} mark the ends of their steps.")
         return marks == "end"
 
-    def _zones(self, calendar: pd.DatetimeIndex | None) -> tuple[tzinfo | None, tzinfo | None]:
+    def _zones(self, calendar: Calendar | None) -> tuple[tzinfo | None, tzinfo | None]:
         """That of the result, and that of stamps without an offset."""
         name, stated, offsets = (
             self.table.name,
             self.table.settings.get("zone"),
             self.stamps.offsets,
         )
-        home = None if calendar is None else calendar.tz
+        home = None if calendar is None else calendar.zone
         own = clocks.zone_named(str(stated), home) if stated else home
         if offsets is not None and len(bare := self.rows[np.isnan(offsets[self.rows])]):
             raise self.fault(bare[0], "this stamp has no offset, and others have", "give it one")
@@ -127,13 +122,15 @@ class Track:
             self.notes.append(f"{name} is in UTC, and so is the calendar, which has no `zone`.")
         return home, own if home else None
 
-    def _laid_on(self, wall: Array, years: range, calendar: pd.DatetimeIndex | None) -> Array:
+    def _laid_on(self, wall: Array, years: range, calendar: Calendar | None) -> Array:
         # Only where a typical year is meant: in a table that merely lacks years, a gap is a gap.
         is_meant = bool(self.table.settings.get("typical_year"))
         times, positions = clocks.on_years(wall, years, with_leap_day=is_meant)
         self.rows = self.rows[positions]
         if calendar is not None:
-            leaps = is_meant and ((calendar.month[:-1] == 2) & (calendar.day[:-1] == 29)).any()
+            leaps = is_meant and any(
+                (d.month, d.day) == (2, 29) for d in np.unique(calendar.dates).tolist()
+            )
             again = ", with 28 February for any 29th that it lacks" * bool(leaps)
             self.notes.append(
                 f"{self.table.name} is laid on the calendar as a typical year{again}."
@@ -165,7 +162,3 @@ class Track:
                 hint = 'if the file has no summer time, give its `{ zone = standard }`, or `"UTC"`'
                 raise self.fault(self.rows[at], problem, hint)
         return starts
-
-
-def seconds_of(stamps: pd.DatetimeIndex) -> Array:
-    return stamps.to_numpy("datetime64[s]").astype(float)

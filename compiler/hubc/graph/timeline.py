@@ -4,13 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from datetime import datetime, tzinfo
 
 from ..algebra.axes import Array, Axes, labels_at, place, spread, without
 from ..algebra.nodes import Constant
 
-if TYPE_CHECKING:
-    import pandas as pd
+
+@dataclass(frozen=True)
+class Calendar:
+    """The edges of the steps: each one's start, and the last one's end."""
+
+    seconds: Array  # since 1970: in UTC, if there is a zone
+    local: Array  # as the clocks show them, in `datetime64[s]`
+    zone: tzinfo | None
+
+    @property
+    def starts(self) -> Array:
+        return self.local[:-1]
+
+    @property
+    def dates(self) -> Array:
+        return self.starts.astype("datetime64[D]")
+
+    @property
+    def ends(self) -> tuple[datetime, datetime]:
+        return self.local[0].item(), self.local[-1].item()
 
 
 @dataclass(frozen=True)
@@ -29,7 +47,7 @@ class Timeline:
     step: Constant  # in hours
     weight: Constant  # how often a step recurs in a year
     cyclic: bool
-    edges: pd.DatetimeIndex | None  # on a calendar: each step's start, and the last one's end
+    calendar: Calendar | None
     clustering: Clustering | None = None
 
     def without(self, names: Iterable[str]) -> Timeline:
@@ -44,6 +62,6 @@ class Timeline:
     def place(self, axes: Axes, element: int) -> str:
         """Words that say which element is meant, with its date if there is one."""
         hour = labels_at(axes, element).get("hour")
-        if self.edges is None or hour is None:
+        if self.calendar is None or hour is None:
             return place(axes, element)
-        return f"{place(axes, element)} ({self.edges[int(hour)]:%Y-%m-%d %H:%M})"
+        return f"{place(axes, element)} ({self.calendar.local[int(hour)].item():%Y-%m-%d %H:%M})"

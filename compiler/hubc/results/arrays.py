@@ -1,71 +1,80 @@
-"""Plans as xarray datasets, with a unit on every variable."""
+"""Plans as labelled arrays, with a unit on every variable."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
-from ..algebra.axes import Array, Axes, Axis, Label, names_of, shape_of
+from ..algebra.axes import TIME_SETS, Array, Axes, Axis, Label, names_of, shape_of
 from ..graph.model import Model, Quantity
 from ..solve.plan import Plan
-from .summary import as_declared, sizes_of
+from .labelled import Arrays, Labelled, point_dimension
+from .summary import as_declared, declared_axes, sizes_of
 
 _MOST_VALUES = 20_000_000
 
 
-def plan_dataset(plan: Plan, *, steps: bool = True) -> xr.Dataset:
-    """Each variable's `role` is `size`, `flow`, `variable`, `metric` or `price`."""
+class _Entry(NamedTuple):
+    name: str
+    axes: Axes
+    attrs: dict[str, str]
+    values: Callable[[], Array]  # worked out plan by plan, to keep the memory small
+
+
+def plan_arrays(plan: Plan) -> Arrays:
+    """Each variable's `role` is `size`, `flow`, `variable`, `metric`, `price` or `time`."""
+    arrays = _stacked({0: plan}, steps=True)
+    return arrays.at(point_dimension(arrays), 0)
+
+
+def points_arrays(plans: Sequence[Plan]) -> tuple[Arrays, bool]:
+    """And whether they hold what varies by step."""
+    solved = {number: plan for number, plan in enumerate(plans) if plan.is_solved}
+    count = sum(q.expr.size for plan in solved.values() for q, _ in _quantities(plan))
+    steps = count <= _MOST_VALUES or len(solved) == 1
+    return _stacked(solved, steps=steps) if solved else Arrays(), steps
+
+
+def _stacked(plans: Mapping[int, Plan], *, steps: bool) -> Arrays:
+    """Plans of different scenarios may differ in anything. What one of them lacks is blank."""
+    saved = {number: list(_entries(plan, steps=steps)) for number, plan in plans.items()}
+    entries = [entry for own in saved.values() for entry in own]
+    sets: dict[str, dict[str, None]] = {}
+    for entry in entries:
+        sets.setdefault(entry.name, {}).update(dict.fromkeys(names_of(entry.axes)))
+    timelines = [plan.model.timeline for plan in plans.values()]
+    whole = _whole_sets([*(t.axes for t in timelines), *(entry.axes for entry in entries)])
+    # Groups make a set of their own, whose name a metric may have too; and either may be `point`.
+    dims = {name: f"set.{name}" if name in sets else name for name in whole}
+    point = "study.point" if "point" in (*sets, *whole) else "point"
+    variables: dict[str, Labelled] = {}
+    for position, (number, plan) in enumerate(plans.items()):
+        for name, axes, attrs, values in saved[number]:
+            full = tuple(whole[each] for each in sorted(sets[name], key=_time_last))
+            if name not in variables:
+                blank = np.full((len(plans), *shape_of(full)), np.nan)
+                variables[name] = Labelled((point, *(dims[a.name] for a in full)), blank, attrs)
+            _put(values(), axes, variables[name].values[position, ...], full)
+        if plan.evaluate:
+            plan.evaluate.forget()
+    coords = {dims[n]: Labelled((dims[n],), np.array(axis.labels)) for n, axis in whole.items()}
+    for calendar in (each.calendar for each in timelines):
+        if calendar and len(calendar.starts) == len(whole["hour"]):
+            zone = {"zone": str(calendar.zone)} if calendar.zone else {}
+            coords["time.start"] = Labelled(("hour",), calendar.starts.astype("M8[ns]"), zone)
+            break
+    return Arrays(variables, {**coords, point: Labelled((point,), np.array(list(plans)))})
+
+
+def _entries(plan: Plan, *, steps: bool) -> Iterator[_Entry]:
     model, timeline = plan.model, plan.model.timeline
-    found: dict[str, tuple[Array, Axes, dict[str, str]]] = {}
-    for quantity, attributes in _quantities(plan):
-        if not steps and "hour" in names_of(quantity.expr.axes):
-            continue
-        unit = quantity.unit.spelled(model.currency) or "1"
-        found[quantity.name] = (*as_declared(plan, quantity), {"units": unit, **attributes})
+    for each, attrs in _quantities(plan):
+        if steps or "hour" not in names_of(each.expr.axes):
+            attrs = {"units": each.unit.spelled(model.currency) or "1", **attrs}
+            yield _Entry(each.name, declared_axes(each), attrs, partial(as_declared, plan, each))
     for name, data, unit in (("step", timeline.step, "h"), ("weight", timeline.weight, "1")):
-        found[f"time.{name}"] = (data.values, data.axes, {"units": unit, "role": "time"})
-    whole = _whole_sets([timeline.axes, *(axes for _, axes, _ in found.values())])
-    # Groups make a set of their own, whose name a metric may have too.
-    dimensions = {name: f"set.{name}" if name in found else name for name in whole}
-    dataset = xr.Dataset(
-        {
-            name: (
-                [dimensions[axis.name] for axis in axes],
-                _padded(values, axes, whole),
-                attributes,
-            )
-            for name, (values, axes, attributes) in found.items()
-        },
-        coords={dimensions[name]: np.array(axis.labels) for name, axis in whole.items()},
-    )
-    if (edges := timeline.edges) is not None:
-        zone = {"zone": str(edges.tz)} if edges.tz else {}
-        dataset.coords["time.start"] = (
-            "hour",
-            edges[:-1].tz_localize(None).to_numpy("datetime64[ns]"),
-            zone,
-        )
-    if plan.evaluate:
-        plan.evaluate.forget()
-    return dataset
-
-
-def points_dataset(plans: Sequence[Plan]) -> tuple[xr.Dataset, bool]:
-    """And whether it holds what varies by step."""
-    chosen = {number: plan for number, plan in enumerate(plans) if plan.is_solved}
-    if not chosen:
-        return xr.Dataset(), True
-    whole = (
-        sum(q.expr.size for plan in chosen.values() for q, _ in _quantities(plan)) <= _MOST_VALUES
-    )
-    solved = {n: plan_dataset(plan, steps=whole or len(chosen) == 1) for n, plan in chosen.items()}
-    # A set of the model may itself be called `point`.
-    dimension = "study.point" if "point" in next(iter(solved.values())).variables else "point"
-    numbers = xr.DataArray(list(solved), dims=dimension, name=dimension)
-    joined = xr.concat(
-        solved.values(), numbers, data_vars="all", coords="minimal", compat="override", join="outer"
-    )
-    return joined, whole or len(chosen) == 1
+        yield _Entry(f"time.{name}", data.axes, {"units": unit, "role": "time"}, data.values.view)
 
 
 def _quantities(plan: Plan) -> Iterator[tuple[Quantity, dict[str, str]]]:
@@ -100,18 +109,26 @@ def _ports(model: Model, component: str) -> dict[str, dict[str, str]]:
 
 
 def _whole_sets(all_axes: list[Axes]) -> dict[str, Axis]:
-    labels: dict[str, dict[Label, None]] = {}
+    found: dict[str, Axis] = {}
     distinct = {id(axis): axis for axes in all_axes for axis in axes}
     for axis in sorted(distinct.values(), key=len, reverse=True):
-        labels.setdefault(axis.name, {}).update(dict.fromkeys(axis.labels))
-    return {name: Axis(name, tuple(found)) for name, found in labels.items()}
+        if not found.setdefault(axis.name, axis).covers(axis):
+            labels: list[Label] = list(dict.fromkeys(found[axis.name].labels + axis.labels))
+            are_numbers = all(isinstance(each, int) for each in labels)
+            found[axis.name] = Axis(axis.name, tuple(sorted(labels) if are_numbers else labels))
+    return found
 
 
-def _padded(values: Array, axes: Axes, whole: dict[str, Axis]) -> Array:
-    """What ranges over part of a set is blank in the rest."""
-    full = tuple(whole[axis.name] for axis in axes)
-    if full == axes:
-        return np.array(values, float)
-    padded = np.full(shape_of(full), np.nan)
-    padded[np.ix_(*([whole[a.name].positions[x] for x in a.labels] for a in axes))] = values
-    return padded
+def _time_last(name: str) -> int:
+    return TIME_SETS.index(name) if name in TIME_SETS else -1
+
+
+def _put(values: Array, axes: Axes, target: Array, full: Axes) -> None:
+    """Into an array over whole sets, and repeated along those that the values lack."""
+    if axes == full:
+        target[...] = values
+        return
+    names, own = names_of(full), {axis.name: axis for axis in axes}
+    values = values.transpose(np.argsort([names.index(name) for name in own]).astype(int))
+    places = ([axis.positions[x] for x in own.get(axis.name, axis).labels] for axis in full)
+    target[np.ix_(*places)] = values.reshape([len(own[n]) if n in own else 1 for n in names])

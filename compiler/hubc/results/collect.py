@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 
-import xarray as xr
-
 from ..diagnostics import Diagnostic, HubError, warning
 from ..solve.plan import Plan
 from ..solve.solution import Status
 from ..studies.run import Run
 from ..studies.session import Session, Unsolved
 from ..studies.workspace import Workspace
-from .arrays import plan_dataset, points_dataset
+from .arrays import plan_arrays, points_arrays
 from .document import Json, document
+from .labelled import Arrays
 from .provenance import provenance
 from .results import Results
 from .summary import (
@@ -46,14 +45,14 @@ def collect(
     found: Json = {"backend": session.backend.name, "scenario": project.scenario}
     found |= describe_model(session.model) | {"topology": describe_topology(session.model)}
     statuses: list[Status] = []
-    data, points, described = xr.Dataset(), {}, {}
+    data, points, described = Arrays(), {}, {}
     try:
         plan: Plan | None = session.optimum if objective else None
         if plan:
             statuses.append(plan.status)
             diagnostics += plan.diagnostics
             found |= describe_plan(plan)
-            data = plan_dataset(plan) if plan.is_solved else data
+            data = plan_arrays(plan) if plan.is_solved else data
         if typical := describe_typical_days(session, plan, diagnostics):
             found["typical_days"] = typical
         for name in studies if not plan or plan.is_solved else ():
@@ -63,7 +62,7 @@ def collect(
             diagnostics += outcome.diagnostics
             described[name] = describe_study(declared[name].kind, outcome)
             if outcome.plans:
-                points[name], has_steps = points_dataset(outcome.plans)
+                points[name], has_steps = points_arrays(outcome.plans)
                 if not has_steps:
                     found["assumptions"].append(_TOO_MANY.format(name))
         read = project.checker(project.scenario).scenarios_read.keys() - {project.scenario}

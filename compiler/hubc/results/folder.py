@@ -10,6 +10,7 @@ import tempfile
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
@@ -18,8 +19,7 @@ from .document import FORMAT, Json
 from .swap import put_in_place, restore
 
 if TYPE_CHECKING:
-    import pandas as pd
-
+    from .labelled import Arrays
     from .results import Results
 
 MANIFEST, SUMMARY, ARRAYS = "manifest.json", "summary.json", "results.nc"
@@ -48,7 +48,9 @@ def check_destination(folder: Path) -> None:
             raise _error(f"`{folder}` holds {listed(foreign)}, which hubc did not write")
 
 
-def write_folder(results: Results, folder: Path, more: Mapping[str, bytes]) -> Path:
+def write_folder(
+    results: Results, points: Mapping[str, Arrays], folder: Path, more: Mapping[str, bytes]
+) -> Path:
     check_destination(folder)
     target = folder.resolve()
     fresh = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.new")
@@ -57,7 +59,7 @@ def write_folder(results: Results, folder: Path, more: Mapping[str, bytes]) -> P
             fresh.mkdir(parents=True)
             for name, content in more.items():
                 (fresh / name).write_bytes(content)
-            _fill(fresh, results)
+            _fill(fresh, results, points)
             check_destination(folder)
             put_in_place(fresh, target)
         finally:
@@ -87,8 +89,7 @@ def write_beside(path: Path, content: bytes) -> Path:
 
 
 def read_folder(folder: Path) -> Results:
-    import xarray as xr
-
+    from .netcdf import read_netcdf
     from .results import Results
 
     hint = "name a folder that `hubc run` wrote"
@@ -103,31 +104,27 @@ def read_folder(folder: Path) -> Results:
         raise _error(message, "upgrade hubc")
     with _as_error(f"`{folder}` is damaged", hint):
         summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))
-        with xr.open_datatree(folder / ARRAYS, engine="h5netcdf", decode_timedelta=False) as tree:
-            groups = {node.path: node.to_dataset().load() for node in tree.subtree}
+        groups = read_netcdf(folder / ARRAYS)
         provenance = manifest["provenance"]
         for file in provenance["model"]:
             file["text"] = (folder / "model" / Path(file.pop("copy")).name).read_text("utf-8")
-    points = {
-        p.removeprefix("/studies/"): d for p, d in groups.items() if p.startswith("/studies/")
-    }
-    return Results(summary, groups["/plan"], points, provenance)
+    points = {p.removeprefix("studies/"): d for p, d in groups.items() if p.startswith("studies/")}
+    return Results(summary, groups["plan"], points, provenance)
 
 
-def _fill(folder: Path, results: Results) -> None:
-    import xarray as xr
-
-    from .tables import TABLES
+def _fill(folder: Path, results: Results, points: Mapping[str, Arrays]) -> None:
+    from .netcdf import write_netcdf
+    from .tables import TABLES, Columns, table
 
     _write_json(folder / SUMMARY, results.summary)
-    groups = {"plan": results.data, **{f"studies/{n}": data for n, data in results.points.items()}}
-    # Made in memory first: HDF5 does not survive a full disk.
-    (folder / ARRAYS).write_bytes(xr.DataTree.from_dict(groups).to_netcdf(engine="h5netcdf"))
+    plan = results.arrays()
+    write_netcdf(folder / ARRAYS, {"plan": plan, **{f"studies/{n}": a for n, a in points.items()}})
     for name in TABLES:
-        _write_csv(folder / f"{name}.csv", results.table(name))
+        _write_csv(folder / f"{name}.csv", table(name, results.summary, plan).to_csv())
     taken: set[str] = set()
-    for name in results.summary["studies"]:
-        _write_csv(folder / "studies" / _distinct(f"{name}.csv", taken), results.study(name))
+    for name, study in results.summary["studies"].items():
+        path = folder / "studies" / _distinct(f"{name}.csv", taken)
+        _write_csv(path, Columns(study["table"]).to_csv())
     (folder / "model").mkdir()
     files = []
     for file in map(dict, results.provenance["model"]):
@@ -161,21 +158,11 @@ def _write_json(path: Path, content: Json) -> None:
     path.write_text(text + "\n", encoding="utf-8")
 
 
-def _write_csv(path: Path, table: pd.DataFrame) -> None:
-    if not table.empty:
+def _write_csv(path: Path, rows: Iterator[str]) -> None:
+    if headings := next(rows, ""):
         path.parent.mkdir(exist_ok=True)
-        table = table.rename(columns=_inert)
-        for name in table.select_dtypes(exclude=["number", "datetime", "bool"]):
-            if risky := {
-                x: _inert(x) for x in table[name].unique() if isinstance(x, str) and _inert(x) != x
-            }:
-                table[name] = table[name].replace(risky)
-        table.to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
-
-
-def _inert(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{text}" if re.match(r"\s*[-=+@]|[\t\r]", text) else text
+        with path.open("w", encoding="utf-8", newline="") as file:
+            file.writelines(chain([headings], rows))
 
 
 def _files(folder: Path) -> list[str]:

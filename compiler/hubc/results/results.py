@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass, field
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..diagnostics import Diagnostic, HubError, suggestion
 from .document import Json
+from .labelled import Arrays, point_dimension
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,13 +25,27 @@ if TYPE_CHECKING:
 class Results:
     summary: Json
     """What `hubc run --json` prints."""
-    data: xr.Dataset = field(repr=False)
-    """The plan for the model's objective: every size, flow, variable, metric and price."""
-    points: dict[str, xr.Dataset] = field(repr=False)
-    """For each study that makes plans, the same along a dimension `point`."""
+    _plan: Arrays = field(repr=False)
+    _points: dict[str, Arrays] = field(repr=False)
     provenance: Json = field(repr=False)
     """The versions, options, model files and data hashes that made it."""
     _registry: Registry | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def data(self) -> xr.Dataset:
+        """The plan for the model's objective: every size, flow, variable, metric and price."""
+        return self._plan.to_xarray()
+
+    @cached_property
+    def points(self) -> dict[str, xr.Dataset]:
+        """For each study that makes plans, the same along a dimension `point`."""
+        return {name: arrays.to_xarray() for name, arrays in self._points.items()}
+
+    def arrays(self, study: str | None = None, point: int = 0) -> Arrays:
+        """The plan, or that of one point of a study, as NumPy arrays: it imports no xarray."""
+        if study is None:
+            return self._plan
+        return self._points[study].at(point_dimension(self._points[study]), point)
 
     @property
     def status(self) -> str:
@@ -46,11 +62,11 @@ class Results:
 
     def table(self, name: str) -> pd.DataFrame:
         """A tidy table: `sizes`, `flows`, `variables`, `metrics`, `parts`, `shares` or `prices`."""
-        from .tables import TABLES
+        from .tables import TABLES, table
 
         if name not in TABLES:
             raise KeyError(f"there is no table {name!r}; the tables are {', '.join(TABLES)}")
-        return TABLES[name](self)
+        return table(name, self.summary, self._plan).to_pandas()
 
     def study(self, name: str) -> pd.DataFrame:
         """A study's table, with a row for each point."""
@@ -68,7 +84,7 @@ class Results:
                 more[exporter.file] = self._written(exporter)
             except Exception as error:  # the results matter more
                 warnings.warn(f"{exporter.file} could not be made: {error!r}", stacklevel=2)
-        return write_folder(self, Path(folder), more)
+        return write_folder(self, self._points, Path(folder), more)
 
     def export(self, path: str | PathLike[str], format: str | None = None) -> Path:
         """Write the report as `html` or `xlsx`: to a file, or into a result folder."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..algebra import build
-from ..algebra.axes import Array, Axes, joined, spread
+from ..algebra.axes import Array, Axes, Axis, joined, spread
 from ..graph.model import Metric, Model, Quantity
 from ..solve.plan import Plan
 from ..studies.outcome import Outcome
@@ -118,18 +118,27 @@ def sizes_of(model: Model) -> dict[str, Quantity]:
     }
 
 
-def as_declared(plan: Plan, quantity: Quantity) -> tuple[Array, Axes]:
-    """A quantity's values, with the sets in the order in which they were declared."""
-    axes, order = quantity.expr.axes, quantity.order
-    ranks = [order.index(a.name) if a.name in order and not a.is_time else len(order) for a in axes]
-    moved = np.argsort(ranks, kind="stable")
-    values = spread(np.asarray(plan.values(quantity)), axes, axes).transpose(moved)
-    return values, tuple(axes[number] for number in moved)
+def declared_axes(quantity: Quantity) -> Axes:
+    """Its sets in the order in which they were declared, and then time."""
+
+    def rank(axis: Axis) -> int:
+        order = quantity.order
+        return order.index(axis.name) if axis.name in order and not axis.is_time else len(order)
+
+    return tuple(sorted(quantity.expr.axes, key=rank))
+
+
+def as_declared(plan: Plan, quantity: Quantity) -> Array:
+    axes, declared = quantity.expr.axes, declared_axes(quantity)
+    values = spread(np.asarray(plan.values(quantity)), axes, axes)
+    return values.transpose([axes.index(axis) for axis in declared])
 
 
 def plain(value: Any) -> Any:
     """As JSON can hold it: no NumPy type, and null for what is not finite."""
     if isinstance(value, np.ndarray | np.generic):
+        if value.dtype.kind == "f" and np.isfinite(value).all():
+            return value.tolist()
         value = value.tolist()
     if isinstance(value, Mapping):
         return {str(key): plain(each) for key, each in value.items()}
@@ -161,8 +170,7 @@ def _keyed(plan: Plan, quantity: Quantity) -> Any:
             for label, each in zip(axes[0].labels, values, strict=True)
         }
 
-    values, axes = as_declared(plan, quantity)
-    return nested(plain(values), axes)
+    return nested(plain(as_declared(plan, quantity)), declared_axes(quantity))
 
 
 def _shares(plan: Plan, metric: Metric, by: str) -> Json:

@@ -30,11 +30,11 @@ def describe_typical_days(
 
 
 def _days(model: Model, days: Days) -> list[Json]:
-    edges, counts = model.timeline.edges, np.bincount(days.stand_in)
-    assert edges is not None
+    calendar, counts = model.timeline.calendar, np.bincount(days.stand_in)
+    assert calendar
     return [
         {
-            "date": str(edges[days.firsts[d]].date()),
+            "date": str(calendar.dates[days.firsts[d]]),
             "count": int(counts[d]),
             "peak": d in days.peaks,
         }
@@ -79,7 +79,7 @@ def describe_replay(plan: Plan, replay: Replay) -> tuple[Json, list[Diagnostic]]
 
 def _shortfall(plan: Plan, quantity: Quantity) -> Json:
     timeline, axes = plan.model.timeline, quantity.expr.axes
-    assert plan.evaluate and timeline.edges is not None and timeline.clustering
+    assert plan.evaluate and timeline.calendar and timeline.clustering
     short = plan.evaluate(quantity.expr)
     years = len(axes[-2]) if axes[1:] and axes[-2].is_time else 1
     by_step = (short * timeline.yearly_hours(axes)).reshape(-1, len(axes[-1])).sum(axis=0) / years
@@ -89,5 +89,5 @@ def _shortfall(plan: Plan, quantity: Quantity) -> Json:
         "amount": float(by_step.sum()),
         "unit": Unit.working(quantity.unit.dimension * TIME / YEAR).text,
         "steps": int((short > _ROUNDING).sum()),
-        "worst_day": str(timeline.edges[int(worst)].date()),
+        "worst_day": str(timeline.calendar.dates[worst]),
     }

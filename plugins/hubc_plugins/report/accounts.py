@@ -13,7 +13,10 @@ from .colours import PALETTE, of_names
 def by_component(shown: Featured, colours: Mapping[str, str]) -> Iterator[Figure]:
     plan = shown.plan
     for metric, shares in plan["shares"].items():
-        title, is_yearly = f"{metric} [{shown.units[metric]}]", "year" in shown.data[metric].dims
+        title, is_yearly = (
+            f"{metric} [{shown.units[metric]}]",
+            "year" in shown.data.variables[metric].dims,
+        )
         splits = {"component": shares} | (
             {"kind": plan["parts"][metric]} if len(plan["parts"][metric]) > 1 else {}
         )
@@ -44,7 +47,7 @@ def by_component(shown: Featured, colours: Mapping[str, str]) -> Iterator[Figure
 
 
 def build_out(shown: Featured, colours: Mapping[str, str]) -> Iterator[Figure]:
-    sizes = shown.plan["sizes"] if "year" in shown.data.dims else {}
+    sizes = shown.plan["sizes"] if "year" in shown.data.coords else {}
     for unit in dict.fromkeys(shown.size_units[name] for name in sizes):
         own = {name: values for name, values in sizes.items() if shown.size_units[name] == unit}
         if (found := _stacked(own, colours, f"size [{unit}]"))["data"]:

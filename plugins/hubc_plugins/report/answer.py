@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from hubc.plugin import Results, figure, flattened, remarks
+from hubc.plugin import Arrays, Results, figure, flattened, remarks
 
 from .blocks import Grid, Json
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 _LONGEST_ARRAY = 40
 _VERDICTS = {
@@ -28,7 +25,7 @@ class Featured:
 
     source: str
     plan: Json
-    data: xr.Dataset
+    data: Arrays
     units: Mapping[str, str]
     size_units: Mapping[str, str]
     is_own: bool  # of the model as it was run, so that its baselines apply
@@ -39,17 +36,19 @@ def featured(results: Results) -> Featured | None:
     summary = results.summary
     if "audit" in summary:
         return Featured(
-            "The best plan", summary, results.data, summary["units"], summary["size_units"], True
+            "The best plan",
+            summary,
+            results.arrays(),
+            summary["units"],
+            summary["size_units"],
+            True,
         )
     studies = list(summary["studies"].items())
     decisions = [pair for pair in studies[::-1] if "chosen" in pair[1]]
     for name, study in decisions + sorted(studies, key=lambda pair: _compares(pair[1])):
         for number, point in enumerate(study.get("points", ())):
             if "audit" in point:
-                points = results.points[name]
-                data = points.sel(
-                    {"study.point" if "study.point" in points.dims else "point": number}, drop=True
-                )
+                data = results.arrays(name, number)
                 labels = point.get("labels", {})
                 source = (
                     f"The plan that {name} chose"

@@ -1,12 +1,12 @@
 """Where the energy goes: over a year, and step by step."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
-import xarray as xr
 
-from hubc.plugin import Array, figure
+from hubc.plugin import Array, Arrays, Labelled, figure
 
 from .blocks import Figure, Json, inert, rounded, view
 from .colours import of_carriers
@@ -16,28 +16,36 @@ _MOST_STEPS_IN_A_VIEW = 400
 _MOST_VALUES = 2_000_000
 
 
-def flows_of(data: xr.Dataset) -> dict[str, xr.DataArray]:
+def flows_of(data: Arrays) -> dict[str, Labelled]:
     """Those that ever flow, each summed over all its sets but time."""
-    found = {str(n): _summed(a) for n, a in data.data_vars.items() if a.attrs.get("role") == "flow"}
+    found = {n: _summed(a) for n, a in data.variables.items() if a.attrs["role"] == "flow"}
     return {name: array for name, array in found.items() if abs(array.values).max() > 1e-6}
 
 
-def _summed(array: xr.DataArray) -> xr.DataArray:
-    others = [str(dim) for dim in array.dims if dim not in _TIME]
-    return array.fillna(0).sum(others, keep_attrs=True).assign_attrs(over=others)
+def _summed(array: Labelled) -> Labelled:
+    """Over the sets that it then names in `over`. They come before those of time."""
+    others = [dim for dim in array.dims if dim not in _TIME]
+    values = np.asarray(np.nansum(array.values, tuple(range(len(others)))))
+    return Labelled(array.dims[len(others) :], values, {**array.attrs, "over": " ".join(others)})
 
 
-def sankey(data: xr.Dataset, flows: Mapping[str, xr.DataArray]) -> Iterator[Figure]:
-    hours, flows = (
-        data["time.step"] * data["time.weight"],
-        {n: a for n, a in flows.items() if a.attrs["units"] == "kW"},
-    )
+def _over_time(array: Labelled) -> Array:
+    """With an axis for each of year, season and hour."""
+    return np.expand_dims(array.values, [n for n, d in enumerate(_TIME) if d not in array.dims])
+
+
+def sankey(data: Arrays, flows: Mapping[str, Labelled]) -> Iterator[Figure]:
+    flows = {name: array for name, array in flows.items() if array.attrs["units"] == "kW"}
     if not flows:
         return
-    totals = {
-        name: (array * hours).sum([d for d in array.dims if d != "year"]) / 1000
-        for name, array in flows.items()
-    }
+    years = data.coords["year"].values.tolist() if "year" in data.coords else [""]
+    step, weight = (_over_time(data.variables[f"time.{each}"]) for each in ("step", "weight"))
+    hours = (
+        step
+        * weight
+        * np.ones([len(data.coords[d].values) if d in data.coords else 1 for d in _TIME])
+    )
+    totals = [np.nansum(_over_time(each) * hours, (1, 2)) / 1000 for each in flows.values()]
     colours = of_carriers(array.attrs["carrier"] for array in flows.values())
     sides = {
         (name.split(".")[0], a.attrs["bus"], a.attrs["direction"]) for name, a in flows.items()
@@ -61,8 +69,7 @@ def sankey(data: xr.Dataset, flows: Mapping[str, xr.DataArray]) -> Iterator[Figu
         links.append((owner, bus) if is_feed else (bus, owner))
     numbers = {name: number for number, name in enumerate(nodes)}
     views = []
-    for year in data["year"].values.tolist() if "year" in data.dims else [None]:
-        values = [float(each.sel(year=year) if year else each) for each in totals.values()]
+    for year, values in zip(years, np.transpose(totals).tolist(), strict=True):
         through = {
             name: max(
                 sum(x for link, x in zip(links, values, strict=True) if link[end] == name)
@@ -89,7 +96,7 @@ def sankey(data: xr.Dataset, flows: Mapping[str, xr.DataArray]) -> Iterator[Figu
             },
         }
         views.append(
-            {"label": str(year or ""), "data": [trace], "layout": {"height": 200 + 14 * len(nodes)}}
+            {"label": str(year), "data": [trace], "layout": {"height": 200 + 14 * len(nodes)}}
         )
     yield Figure("Yearly energy flows, in MWh/yr", views)
 
@@ -99,15 +106,15 @@ def _pale(colour: str) -> str:
 
 
 def dispatch(
-    data: xr.Dataset, flows: Mapping[str, xr.DataArray], colours: Mapping[str, str]
+    data: Arrays, flows: Mapping[str, Labelled], colours: Mapping[str, str]
 ) -> Iterator[Figure]:
-    if data.sizes.get("hour", 0) < 2:
+    if "hour" not in data.coords or len(data.coords["hour"].values) < 2:
         return
     flows = {name: array for name, array in flows.items() if "hour" in array.dims}
-    periods = _Periods(data, with_weeks=sum(array.size for array in flows.values()) < _MOST_VALUES)
+    periods = _Periods(data, with_weeks=sum(a.values.size for a in flows.values()) < _MOST_VALUES)
     for bus in dict.fromkeys(array.attrs["bus"] for array in flows.values()):
         own = {name: array for name, array in flows.items() if array.attrs["bus"] == bus}
-        series = []
+        series: list[tuple[Json, Labelled]] = []
         for name, array in own.items():
             colour, way = colours[name.split(".")[0]], array.attrs["direction"]
             style = {
@@ -115,10 +122,9 @@ def dispatch(
                 "fillcolor": colour if way == "to" else _pale(colour).replace("0.4)", "0.55)"),
             }
             line = {"shape": "hv", "width": 0, "color": colour}
-            series.append(
-                ({"name": inert(name), "line": line, **style}, array * (1 if way == "to" else -1))
-            )
-        over = sorted({dim for array in own.values() for dim in array.attrs["over"]})
+            signed = array if way == "to" else replace(array, values=-array.values)
+            series.append(({"name": inert(name), "line": line, **style}, signed))
+        over = sorted({dim for array in own.values() for dim in array.attrs["over"].split()})
         title = (
             f"{bus}: supply above the axis, use below it"
             + f" (summed over {', '.join(over)})" * bool(over)
@@ -127,9 +133,9 @@ def dispatch(
             title, periods.views(series, f"flow [{next(iter(own.values())).attrs['units']}]")
         )
     levels = {
-        str(n): _summed(a)
-        for n, a in data.data_vars.items()
-        if str(n).endswith(".level") and "hour" in a.dims
+        n: _summed(a)
+        for n, a in data.variables.items()
+        if n.endswith(".level") and "hour" in a.dims
     }
     for unit in dict.fromkeys(array.attrs["units"] for array in levels.values()):
         series = [
@@ -153,20 +159,14 @@ def dispatch(
 class _Periods:
     """Each year and season; and of a long one, its daily means and then each week."""
 
-    def __init__(self, data: xr.Dataset, *, with_weeks: bool) -> None:
-        self.outer = [dim for dim in ("year", "season") if dim in data.dims]
-        self.picks = [
-            dict(zip(self.outer, each, strict=True))
-            for each in product(*(data[d].values.tolist() for d in self.outer))
-        ]
-        count = data.sizes["hour"]
-        self.step = float(data["time.step"].values.mean())
-        self.starts = (
-            data["time.start"].values.astype("datetime64[m]")
-            if "time.start" in data.coords
-            else None
-        )
-        self.first = int(data["hour"].values[0])
+    def __init__(self, data: Arrays, *, with_weeks: bool) -> None:
+        coords = {name: each.values for name, each in data.coords.items()}
+        self.outer: Json = {
+            dim: coords[dim].tolist() for dim in ("year", "season") if dim in coords
+        }
+        count, self.first = len(coords["hour"]), int(coords["hour"][0])
+        self.step = float(np.nanmean(data.variables["time.step"].values))
+        self.starts = coords["time.start"].astype("M8[m]") if "time.start" in coords else None
         day = max(round(24 / self.step), 1)
         self.parts = [("", slice(0, count), 1)]
         if count > _MOST_STEPS_IN_A_VIEW:
@@ -177,13 +177,11 @@ class _Periods:
                 for n in firsts
             ]
 
-    def views(self, series: list[tuple[Json, xr.DataArray]], y_title: str) -> list[Json]:
+    def views(self, series: list[tuple[Json, Labelled]], y_title: str) -> list[Json]:
         found, is_dated = [], self.starts is not None
-        for pick in self.picks:
-            rows = [
-                (style, a.sel({d: x for d, x in pick.items() if d in a.dims}).values)
-                for style, a in series
-            ]
+        for labels in product(*self.outer.values()):
+            at = {d: self.outer[d].index(x) for d, x in zip(self.outer, labels, strict=True)}
+            rows = [(style, a.values[tuple(at[d] for d in a.dims[:-1])]) for style, a in series]
             for name, part, width in self.parts:
                 place = {
                     "x0": self._start(part.start),
@@ -193,7 +191,7 @@ class _Periods:
                     {**style, **place, "mode": "lines", "y": _means(row[part], width)}
                     for style, row in rows
                 )
-                label = ", ".join(map(str, filter(None, (*pick.values(), name))))
+                label = ", ".join(map(str, filter(None, (*labels, name))))
                 x_title = (
                     "local time"
                     if is_dated

@@ -16,6 +16,7 @@ from .colours import of_names
 from .topology import drawing
 
 HERE = Path(__file__).parent
+_PLOTLY = b"/* plotly.js */"
 Block = str | Grid | Figure
 
 
@@ -36,15 +37,17 @@ def page(results: Results, sections: Mapping[str, Section]) -> bytes:
     plotly = find_spec("plotly")
     assert plotly and plotly.origin
     script = Path(plotly.origin).with_name("package_data") / "plotly.min.js"
-    return _rendered(
+    body = _rendered(
         "page.html",
         results,
         shown,
         chapters={title: blocks for title, blocks in found.items() if blocks},
         numbers={id(each): number for number, each in enumerate(figures)},
         figures=[vars(each) for each in figures],
-        plotly=Markup(script.read_text(encoding="utf-8") if figures else ""),
     )
+    # Its 5 MB go in as bytes: as text in the template, they would take ten times the memory.
+    before, _, after = body.rpartition(_PLOTLY)
+    return b"".join([before, script.read_bytes() if figures else b"", after])
 
 
 def fragment(results: Results, _sections: Mapping[str, Section]) -> bytes:
