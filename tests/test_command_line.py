@@ -55,6 +55,12 @@ def test_errors_go_to_standard_error(models):
 
 NUMERIC = {"numpy", "scipy", "pandas", "xarray", "networkx"}
 SOLVERS = {"linopy", "highspy", "pyomo", "pyscipopt"}
+DATED_FRONT = """
+time { start = "2026-01-01"; span = 1 d }
+var x[time]: kW
+x <= 1 kW
+study f: epsilon_constraint(sum(x over hour), -sum(x over hour)) { points = 2 }
+"""
 
 
 @pytest.mark.parametrize(
@@ -63,6 +69,7 @@ SOLVERS = {"linopy", "highspy", "pyomo", "pyscipopt"}
         (["--help"], "", NUMERIC | SOLVERS),
         (["run", "model.hub"], "bus = =", NUMERIC | SOLVERS),
         (["check", "model.hub"], BOILER + "study f: epsilon_constraint(cost, cost)", SOLVERS),
+        (["run", "model.hub"], DATED_FRONT, {"pandas", "xarray", "linopy", "pyomo", "plotly"}),
     ],
 )
 def test_nothing_heavy_is_imported_before_it_is_needed(models, arguments, text, absent):
@@ -71,6 +78,7 @@ def test_nothing_heavy_is_imported_before_it_is_needed(models, arguments, text, 
     log = subprocess.run(command, cwd=models.folder, capture_output=True, text=True).stderr
     imported = {line.rsplit("|", 1)[-1].strip() for line in log.splitlines()}
     assert "typer" in imported
+    assert ("h5py" in imported) == (text == DATED_FRONT)  # that one got as far as saving
     assert not imported & absent
 
 

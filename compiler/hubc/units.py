@@ -18,7 +18,7 @@ _BASES = ("money", "kW", "kg", "m", "A", "K", "h", "yr")
 
 @dataclass(frozen=True)
 class Dimension:
-    powers: tuple[Fraction, ...] = (Fraction(0),) * len(_BASES)
+    powers: tuple[int | Fraction, ...] = (0,) * len(_BASES)
     temperature: bool = False  # a point on the scale (degC), not a difference (K)
 
     def __mul__(self, other: "Dimension") -> "Dimension":
@@ -47,7 +47,7 @@ class Dimension:
             return "degC"
         powers = dict(zip(_BASES, self.powers, strict=True))
         kilowatts, hours = powers["kW"], powers["h"]
-        energy = min(kilowatts, hours, key=abs) if kilowatts * hours > 0 else Fraction(0)
+        energy = min(kilowatts, hours, key=lambda n: n * n) if kilowatts * hours > 0 else 0
         powers = {currency: powers.pop("money"), "kWh": energy, **powers}
         powers["kW"] -= energy
         powers["h"] -= energy
@@ -62,7 +62,7 @@ class Dimension:
 
 
 def _base(word: str) -> Dimension:
-    return Dimension(tuple(Fraction(word == base) for base in _BASES))
+    return Dimension(tuple(int(word == base) for base in _BASES))
 
 
 NUMBER = Dimension()

@@ -1,7 +1,7 @@
 """The syntax tree. Nodes are immutable, know their position, and compare by identity."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import dataclass_transform
 
 from .source import Span
@@ -17,8 +17,7 @@ class Node(_Frozen):
     span: Span = field(repr=False)
 
     def children(self) -> Iterator["Node"]:
-        for each in fields(self):
-            value = getattr(self, each.name)
+        for value in vars(self).values():
             for child in value if isinstance(value, tuple) else (value,):
                 if isinstance(child, Node):
                     yield child

@@ -109,7 +109,9 @@ def _incidence(
     targets: Array, sources: Array, shape: tuple[int, int], weights: Array | float
 ) -> csr_array:
     entries = np.broadcast_to(weights, targets.shape).ravel()
-    return csr_array((entries, (targets.ravel(), sources.ravel())), shape=shape, dtype=float)
+    # SciPy keeps the type of the indices, here and in every product with this matrix.
+    places = targets.ravel().astype(np.int32), sources.ravel().astype(np.int32)
+    return csr_array((entries, places), shape=shape, dtype=float)
 
 
 def folded(node: Expr) -> Expr:

@@ -1,5 +1,6 @@
 """The commands and their options."""
 
+import atexit
 import gc
 import sys
 from pathlib import Path
@@ -198,6 +199,7 @@ def graph(
 def main() -> None:
     # Importing the numeric libraries makes few cycles, and collecting them takes a tenth of a run.
     gc.set_threshold(200_000)
+    atexit.register(gc.freeze)  # and the collections at exit a fifth
     if "--json" not in sys.argv[1:]:
         app()
     try:

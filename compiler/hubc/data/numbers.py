@@ -44,6 +44,7 @@ def _form(mark: str, other: str) -> re.Pattern[str]:
 _OTHER = {".": ",", ",": "."}
 _PROOFS = {mark: _proof(mark, other) for mark, other in _OTHER.items()}
 _FORMS = {mark: _form(mark, other) for mark, other in _OTHER.items()}
+_TWICE = {mark: re.compile(rf"{re.escape(mark)}[0-9]+{re.escape(mark)}") for mark in _OTHER}
 _EITHER = re.compile(r"^[-+(]?[1-9][0-9]{0,2}[.,][0-9]{3}[-)]?$", re.M)
 _SIGNS = {("", ""): 1, ("+", ""): 1, ("-", ""): -1, ("", "-"): -1, ("(", ")"): -1}
 
@@ -51,7 +52,9 @@ _SIGNS = {("", ""): 1, ("+", ""): 1, ("-", ""): -1, ("", "-"): -1, ("(", ")"): -
 def evidence(cells: Sequence[str]) -> tuple[list[str], str | None]:
     """The decimal marks that cells prove, the first seen first; and a cell that could be either."""
     text = "\n".join(cell for cell in cells if not isinstance(cell, Typed)).translate(_TIDY)
-    found = {m: p.search(text) for m, p in _PROOFS.items() if m in text or _OTHER[m] in text}
+    # Without its own mark, a proof needs two of the other in one cell.
+    possible = [m for m in _PROOFS if m in text or _TWICE[_OTHER[m]].search(text)]
+    found = {mark: _PROOFS[mark].search(text) for mark in possible}
     places = {mark: match.start() for mark, match in found.items() if match}
     either = None if places else _EITHER.search(text)
     return sorted(places, key=places.__getitem__), either[0] if either else None

@@ -24,7 +24,11 @@ class Affine:
     @classmethod
     def of_columns(cls, columns: Array) -> Affine:
         count = columns.size
-        entries = np.ones(count), columns.ravel(), np.arange(count + 1)
+        entries = (
+            np.ones(count),
+            columns.ravel().astype(np.int32),
+            np.arange(count + 1, dtype=np.int32),
+        )
         return cls(csr_array(entries, (count, int(columns.max(initial=0)) + 1)), np.zeros(count))
 
     def __add__(self, other: Affine) -> Affine:
@@ -54,7 +58,7 @@ class Affine:
 
     def where(self, mask: Array) -> Affine:
         """Zero outside the mask, even where there is no finite value."""
-        kept = np.flatnonzero(mask)
+        kept = np.flatnonzero(mask).astype(np.int32)
         return self.mapped(csr_array((np.ones(len(kept)), (kept, kept)), (len(mask), len(mask))))
 
     def plain_columns(self) -> Array | None:
@@ -63,9 +67,9 @@ class Affine:
         plain = (np.diff(matrix.indptr) == 1).all() and (matrix.data == 1).all()
         return matrix.indices if plain and not self.constant.any() else None
 
-    def magnitudes(self) -> Array:
-        """For each element, a number that is finite only if all of its own are."""
-        return np.asarray(abs(self.matrix).sum(axis=1) + self.constant)
+    def are_finite(self) -> Array:
+        """For each element. Zero times a factor that is not finite is not finite either."""
+        return np.asarray(np.isfinite(self.matrix @ np.zeros(self.matrix.shape[1]) + self.constant))
 
 
 def widened(matrix: csr_array, width: int) -> csr_array:

@@ -79,11 +79,14 @@ class Draft:
         self._height += count
 
     def problem(self) -> Problem:
-        matrix = csr_array(vstack([widened(each, self._width) for each in self._matrices], "csr"))
-        matrix.eliminate_zeros()
-        matrix.sort_indices()
-        row_lower, row_upper = map(np.concatenate, zip(*self._sides, strict=True))
-        lower, upper, integer, steps = map(np.concatenate, zip(*self._columns, strict=True))
+        """It shares the arrays of the problem that was drafted from, where nothing was added."""
+        matrix, *added = (widened(each, self._width) for each in self._matrices)
+        if added or not (matrix.data.all() and matrix.has_sorted_indices):
+            matrix = csr_array(vstack([matrix, *added], "csr"))
+            matrix.eliminate_zeros()
+            matrix.sort_indices()
+        row_lower, row_upper = map(_joined, zip(*self._sides, strict=True))
+        lower, upper, integer, steps = map(_joined, zip(*self._columns, strict=True))
         return Problem(
             widened(self.objective.matrix, self._width).toarray()[0],
             float(self.objective.constant[0]),
@@ -98,3 +101,7 @@ class Draft:
             tuple(self._column_blocks),
             tuple(self._row_blocks),
         )
+
+
+def _joined(parts: tuple[Array, ...]) -> Array:
+    return np.concatenate(parts) if parts[1:] else parts[0]

@@ -191,7 +191,7 @@ class Lowering:
 
 
 def _finite(affine: Affine, axes: Axes) -> Affine:
-    if not (finite := np.isfinite(affine.magnitudes())).all():
+    if not (finite := affine.are_finite()).all():
         message = f"this has no finite value{place(axes, int(finite.argmin()))}"
         raise Fault("not-finite", message, hint="look for a division by zero")
     if abs(affine.matrix.data).max(initial=0) >= _LARGEST_COEFFICIENT:

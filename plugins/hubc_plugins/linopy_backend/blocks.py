@@ -1,14 +1,14 @@
-"""Integer programs that fall apart, as uncoupled hours, days or sites do, solved block by block.
+"""Programs that fall apart, as uncoupled hours, days or sites do, solved block by block.
 
-Branching on all blocks in one tree multiplies their work; apart, it only adds up.
+Branching on all blocks in one tree multiplies their work; apart, it only adds up. A linear
+program gains only where many blocks are alike.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import bmat, csr_array, eye_array, hstack
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import csr_array, eye_array, hstack
 
 from hubc.plugin import Array, Effort, Problem, Solution, Status, relative_gap
 
@@ -27,29 +27,64 @@ def solve_in_blocks(problem: Problem, solve: Solve, effort: Effort) -> Solution 
     # Sizes that cost nothing tie nothing together: leave them out, and fit them to the plan.
     design = problem.design & ~problem.design.all()
     if problem.cost[design].any() or problem.integer[design].any():
+        if not problem.integer.any():
+            return None
         design = np.zeros_like(design)
     tied = abs(problem.matrix) @ design.astype(float) > 0
     operation = _part(problem, np.flatnonzero(~tied), np.flatnonzero(~design))
-    pattern = operation.matrix.astype(bool)
-    labels = connected_components(bmat([[None, pattern], [pattern.T, None]]), directed=False)[1]
-    of_row, of_column = np.split(labels, [pattern.shape[0]])
-    if len(np.unique(of_column[operation.integer])) < 2:
+    found = _solve_apart(replace(operation, offset=problem.offset), solve, effort)
+    if not found or found.status == "unbounded":
         return None
-    found = _Blocks(operation, of_row, of_column, solve).solve(effort, problem.offset)
-    if found.values is None:
-        return None if found.status == "unbounded" else found
-    values = np.zeros(len(design))
+    if found.values is None or not design.any():
+        return found
+    values, duals = np.zeros(len(design)), np.zeros(len(tied))
     values[~design] = found.values
-    if design.any():
-        sizes, used = (
-            _part(problem, np.flatnonzero(tied), np.flatnonzero(design)),
-            (problem.matrix @ values)[tied],
-        )
-        sizes = replace(sizes, row_lower=sizes.row_lower - used, row_upper=sizes.row_upper - used)
-        if (fitted := solve(sizes, effort.allowing(10)).values) is None:
-            return None
-        values[design] = fitted
-    return replace(found, values=values, duals=None if design.any() else found.duals)
+    sizes = _part(problem, np.flatnonzero(tied), np.flatnonzero(design))
+    used = (problem.matrix @ values)[tied]
+    sizes = replace(sizes, row_lower=sizes.row_lower - used, row_upper=sizes.row_upper - used)
+    if (fitted := solve(sizes, effort.allowing(10)).values) is None:
+        return None
+    values[design] = fitted
+    if found.duals is None:
+        return replace(found, values=values)
+    duals[~tied] = found.duals  # the rows that were left out cost nothing, so have no price
+    return replace(found, values=values, duals=duals)
+
+
+def _solve_apart(problem: Problem, solve: Solve, effort: Effort) -> Solution | None:
+    of_row, of_column = _blocks_of(problem.matrix)
+    if len(np.unique(of_column[problem.integer])) > 1:
+        return _Blocks(problem, of_row, of_column, solve).solve(effort)
+    if problem.integer.any() or not (alike := families(problem.matrix, of_row, of_column)):
+        return None
+    found = _solve_linear(problem, alike, solve, effort)
+    if found.values is None:
+        return found
+    method = f"highs, in {of_column.max() + 1:,} independent blocks"
+    return replace(found, bound=problem.objective(found.values), method=method)
+
+
+def _blocks_of(matrix: csr_array) -> list[Array]:
+    """The number of each row's block, and of each column's."""
+    from scipy.sparse.csgraph import connected_components  # slow to import
+
+    height, width = matrix.shape
+    links = matrix.data, matrix.indices + height, np.pad(matrix.indptr, (0, width), "edge")
+    graph = csr_array(links, (height + width, height + width))
+    return np.split(connected_components(graph, directed=False)[1], [height])
+
+
+def _solve_linear(problem: Problem, alike: list[Family], solve: Solve, effort: Effort) -> Solution:
+    values, duals = np.full(len(problem.cost), np.nan), np.full(len(problem.row_lower), np.nan)
+    for family in alike:
+        solve_family(problem, family, values, duals)
+    rows, columns = np.flatnonzero(np.isnan(duals)), np.flatnonzero(np.isnan(values))
+    if len(columns):
+        rest = solve(_part(problem, rows, columns), effort)
+        if rest.status != "optimal":
+            return Solution("stopped" if rest.status == "feasible" else rest.status)
+        values[columns], duals[rows] = rest.values, rest.duals
+    return Solution("optimal", values, duals=duals)
 
 
 class _Blocks:
@@ -59,7 +94,7 @@ class _Blocks:
         self.values, self.bounds = np.zeros(len(of_column)), np.zeros(self.count)
         self.duals = np.zeros(len(of_row))
 
-    def solve(self, effort: Effort, offset: float) -> Solution:
+    def solve(self, effort: Effort) -> Solution:
         problem = self.problem
         integers = np.bincount(self.of_column, problem.integer, self.count)
         wide = np.bincount(
@@ -80,8 +115,8 @@ class _Blocks:
                 )
                 if status not in ("optimal", "feasible") and gap == effort.gap:
                     return Solution(status)
-            bound = float(self.bounds.sum()) + offset
-            proven = effort.is_met(relative_gap(float(problem.cost @ self.values) + offset, bound))
+            bound = float(self.bounds.sum()) + problem.offset
+            proven = effort.is_met(relative_gap(problem.objective(self.values), bound))
             if proven or not effort.seconds_left:
                 break
         method = f"highs, in {int((integers > 0).sum()):,} independent blocks"
@@ -120,7 +155,7 @@ class _Blocks:
                 part.lower[whole] + ((setting >> digits) & 1), part.upper[whole]
             )
             fixed, possible = part.fixed(part.integer, held), chosen
-            found = self._solve_linear(fixed, alike, effort)
+            found = _solve_linear(fixed, alike, self._solve, effort)
             if found.status == "infeasible":
                 possible = chosen & (self._misses(fixed, of_row, effort) <= 1e-7)
                 lower, upper = (
@@ -142,18 +177,6 @@ class _Blocks:
             self.values[columns[better]], best = found.values[better], np.minimum(best, costs)
         self.bounds[np.isfinite(best)] = best[np.isfinite(best)]
         return np.asarray(np.isfinite(best))
-
-    def _solve_linear(self, problem: Problem, alike: list[Family], effort: Effort) -> Solution:
-        values, duals = np.full(len(problem.cost), np.nan), np.full(len(problem.row_lower), np.nan)
-        for family in alike:
-            solve_family(problem, family, values, duals)
-        rows, columns = np.flatnonzero(np.isnan(duals)), np.flatnonzero(np.isnan(values))
-        if len(columns):
-            rest = self._solve(_part(problem, rows, columns), effort)
-            if rest.status != "optimal":
-                return Solution(rest.status)
-            values[columns], duals[rows] = rest.values, rest.duals
-        return Solution("optimal", values, duals=duals)
 
     def _misses(self, problem: Problem, of_row: Array, effort: Effort) -> Array:
         """For each block, the least by which its rows have to be missed."""

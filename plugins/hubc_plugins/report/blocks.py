@@ -1,5 +1,6 @@
 """The parts of a page: paragraphs, tables, and figures in the form that plotly.js takes."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
@@ -63,9 +64,9 @@ def inert(text: object) -> str:
 
 def rounded(values: Array) -> list[float]:
     """To five digits of the largest, which keeps the page small."""
-    values = np.nan_to_num(values)
-    digits = 4 - int(np.floor(np.log10(abs(values).max(initial=0) or 1)))
-    found: list[float] = (values.round(int(np.clip(digits, 0, 9))) + 0.0).tolist()
+    values = np.where(np.isfinite(values), values, 0)
+    digits = 4 - math.floor(math.log10(abs(values).max(initial=0) or 1))
+    found: list[float] = (values.round(min(max(digits, 0), 9)) + 0.0).tolist()
     return found
 
 

@@ -211,6 +211,8 @@ class _Periods:
 
 def _means(values: Array, width: int) -> list[float]:
     """With the last repeated, so that its step has a width too."""
-    firsts = np.arange(0, len(values), width)
-    means = np.add.reduceat(values, firsts) / np.diff(firsts, append=len(values))
-    return rounded(np.append(means, means[-1]))
+    if width > 1:
+        firsts = np.arange(0, len(values), width)
+        values = np.add.reduceat(values, firsts) / np.diff(firsts, append=len(values))
+    means = rounded(values)
+    return means + means[-1:]
