@@ -1,17 +1,20 @@
 import subprocess
 import sys
+from contextlib import chdir
 from textwrap import dedent
+from unittest.mock import patch
 
 import pytest
 
 import hubc
+from hubc.cli import main
 
 
 class Models:
     """Writes models and their data into a scratch folder, and runs them."""
 
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, request):
+        self.folder, self._request = folder, request
 
     def write(self, text, name="model.hub"):
         path = self.folder / name
@@ -43,6 +46,14 @@ class Models:
         return [d for d in self.diagnostics(text, *overrides, **options) if d.severity == "error"]
 
     def command(self, *arguments):
+        """`hubc` with these arguments, in this process: starting another takes most of the time."""
+        capture, command = self._request.getfixturevalue("capfd"), ["hubc", *map(str, arguments)]
+        capture.readouterr()
+        with chdir(self.folder), patch("sys.argv", command), pytest.raises(SystemExit) as ending:
+            main()
+        return subprocess.CompletedProcess(command, ending.value.code or 0, *capture.readouterr())
+
+    def process(self, *arguments):
         return subprocess.run(
             [sys.executable, "-m", "hubc", *map(str, arguments)],
             cwd=self.folder,
@@ -53,5 +64,5 @@ class Models:
 
 
 @pytest.fixture
-def models(tmp_path):
-    return Models(tmp_path)
+def models(tmp_path, request):
+    return Models(tmp_path, request)

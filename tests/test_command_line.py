@@ -12,7 +12,7 @@ from hubs import BOILER, BOILER_COST, random_hub
 
 
 def test_run_prints_tables_and_saves(models):
-    done = models.command("run", models.write(BOILER))
+    done = models.process("run", models.write(BOILER))
     lines = [line.split() for line in done.stdout.splitlines()]
     assert done.returncode == 0
     assert done.stdout.startswith("optimal: cost = 5,525.0 EUR/yr (gap 0 %")
@@ -48,7 +48,7 @@ def test_json_is_one_document_whatever_happens(models, more, options, code, stat
 
 
 def test_errors_go_to_standard_error(models):
-    done = models.command("check", "missing.hub")
+    done = models.process("check", "missing.hub")
     assert (done.returncode, done.stdout) == (1, "")
     assert "error[file]: there is no file `missing.hub`" in done.stderr
 

@@ -19,6 +19,8 @@ var taken[item]: binary
 let share = by market [{", ".join(f"by item {row}" for row in _SHARES)}]
 metric miss: number = sum(abs(sum(share * (taken - 0.5) over item)) over market)
 """
+# Solved first, so that none of the time goes on loading the solver.
+EASY = "var x: integer\nvar y: integer\nx + y >= 1.5\nminimize x + 2 * y"
 
 
 def check_plan(summary, taken):
@@ -31,17 +33,21 @@ def check_plan(summary, taken):
 
 @pytest.mark.parametrize("solver", [("linopy", "highs"), ("pyomo", "highs"), ("pyomo", "scip")])
 def test_a_time_limit(models, solver):
-    results = models.run(HARD + "minimize miss", backend=solver[0], solver=solver[1], time_limit=4)
+    options = {"backend": solver[0], "solver": solver[1]}
+    models.solved(EASY, **options)
+    results = models.run(HARD + "minimize miss", time_limit=1.5, **options)
     check_plan(results.summary, results.data["taken"].values)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("solver", [("linopy", "highs"), ("pyomo", "highs"), ("pyomo", "scip")])
 def test_ctrl_c(models, solver):
+    models.write(EASY, "easy.hub")
     # The child says when its solver starts, so that the signal cannot come too early.
-    script = """
-import os, signal, sys
+    script = f"""
+import hubc, os, signal
 from hubc.cli import main, output
+hubc.load("easy.hub").solve(backend="{solver[0]}", solver="{solver[1]}")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 output.Output.progress = lambda _, said: "integers" in said and os.write(2, b"solving\\n")
 main()
@@ -53,7 +59,7 @@ main()
         try:
             assert child.stderr.readline() == b"solving\n"
             with pytest.raises(subprocess.TimeoutExpired):
-                child.wait(5)
+                child.wait(1.5)
             child.send_signal(signal.SIGINT)
             printed = child.communicate(timeout=120)[0]
         finally:
