@@ -3,11 +3,10 @@
 import argparse
 import runpy
 import shutil
-import sys
 import tempfile
 from pathlib import Path
 
-from processes import measure
+from processes import run_hubc
 
 HERE = Path(__file__).parent
 RUNS = {
@@ -37,13 +36,12 @@ def main() -> None:
                 shutil.copyfile(source, folder / f"{name}.csv")
             else:
                 table.to_csv(folder / f"{name}.csv")
-        model = shutil.copy(HERE / "fuel_cell/model.hub", folder)
-        command = [sys.executable, "-m", "hubc", "run", model, "--json", "--out", folder / "out"]
+        model = Path(shutil.copy(HERE / "models/fuel_cell.hub", folder))
         print(f"loads: {given.loads or 'synthetic'}\n")
         print("| run | time, s | status | cost, USD/yr | proven gap |")
         print("| --- | --- | --- | --- | --- |")
         for name, options in RUNS.items():
-            run = measure(*command, "--time-limit", given.cap, *options)
+            run = run_hubc(model, folder / "out", "--time-limit", given.cap, *options)
             found = run.answer["objective"]
             cost = f"{found['value']:,.0f}" if found else "no plan"
             gap = f"{100 * found['gap']:.3f} %" if found and found["gap"] is not None else "none"

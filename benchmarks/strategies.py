@@ -1,11 +1,10 @@
 """A model by hubc's own strategy, and handed whole to HiGHS, as whole processes."""
 
 import argparse
-import sys
 import tempfile
 from pathlib import Path
 
-from processes import measure
+from processes import run_hubc
 
 RUNS = {"automatic": [], "direct": ["--set", "solver.strategy=direct"]}
 
@@ -20,9 +19,8 @@ def main() -> None:
     print("| --- | --- | --- |")
     with tempfile.TemporaryDirectory() as scratch:
         for name, options in RUNS.items():
-            command = ["-m", "hubc", "run", given.model, "--json", "--out", Path(scratch, name)]
-            run = measure(sys.executable, *command, *options, cap=given.cap)
-            found = f"{run.objective:,.2f}" if run.answer else "capped"
+            run = run_hubc(Path(given.model), Path(scratch, name), *options, cap=given.cap)
+            found = "capped" if run.is_capped else f"{run.answer['objective']['value']:,.2f}"
             print(f"| {name} | {run.seconds:.1f} | {found} |", flush=True)
 
 

@@ -1,0 +1,43 @@
+"""The ways in which each peer can use HiGHS, and the quickest that was found."""
+
+from dataclasses import dataclass
+
+from workloads import Workload
+
+SIMPLEX = {"solver": "simplex"}
+# HiGHS's options for a first solve, and for the other points of a front.
+METHODS = {"simplex": (SIMPLEX, SIMPLEX)}
+for name in ("ipx", "hipo"):
+    crossed, bare = ({"solver": name, "run_crossover": choice} for choice in ("on", "off"))
+    METHODS[name] = crossed, crossed
+    METHODS[f"{name}-no-crossover"] = bare, bare
+    METHODS[f"{name}-then-simplex"] = crossed, SIMPLEX  # which starts from the last basis
+INTEGER_METHODS = {
+    f"mip-{name}": ({"mip_lp_solver": name},) * 2 for name in ("simplex", "ipx", "hipo")
+}
+
+
+@dataclass(frozen=True)
+class Peer:
+    title: str
+    package: str
+    interfaces: tuple[str, ...]  # the quickest first
+
+
+PEERS = {
+    "pypsa": Peer("PyPSA", "pypsa", ("direct", "lp")),
+    "oemof": Peer("oemof.solph", "oemof.solph", ("highs",)),
+    "calliope": Peer("Calliope", "calliope", ("highs", "pyomo")),
+}
+
+
+def methods_for(workload: Workload) -> dict[str, tuple[dict[str, str], dict[str, str]]]:
+    if workload.gap:
+        return INTEGER_METHODS
+    return {name: m for name, m in METHODS.items() if workload.points or "then" not in name}
+
+
+def best_method(peer: str, workload: Workload) -> str:
+    if workload.gap:
+        return "mip-simplex"
+    return "simplex" if workload.days == 1 else "ipx-no-crossover"
