@@ -1,4 +1,5 @@
 PYTHON ?= python3
+PYTHON312 ?= python3.12
 VENV ?= .venv
 BIN := $(VENV)/bin
 
@@ -25,11 +26,9 @@ fuzz: $(VENV)/.dev
 cases: $(VENV)/.hubc
 	for case in $(notdir $(wildcard cases/*)); do $(BIN)/hubc run cases/$$case/$$case.hub --jobs 2 || exit; done
 
-# PyPSA gets an environment of its own. For real loads: ARGS="--loads FILE --weather FILE".
-benchmark: $(VENV)/.hubc .venv-pypsa/.installed
-	$(BIN)/python benchmarks/sizing.py --pypsa-python .venv-pypsa/bin/python $(ARGS)
-	$(BIN)/python benchmarks/fuel_cell.py
-	$(BIN)/python benchmarks/growth.py
+# Each peer gets an environment of its own. For the options: ARGS=--help.
+benchmark: $(VENV)/.hubc $(foreach peer,pypsa oemof calliope,.venv-$(peer)/.installed)
+	$(BIN)/python benchmarks/compare.py $(ARGS)
 
 $(VENV)/.hubc: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -41,7 +40,15 @@ $(VENV)/.dev: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/.hubc
 
-.venv-pypsa/.installed:
-	$(PYTHON) -m venv .venv-pypsa
-	.venv-pypsa/bin/python -m pip install --quiet "pypsa>=1.4" "highspy>=1.16.1"
+# highspy-extras brings HiPO, an interior-point method of HiGHS, and must match highspy's version.
+HIGHS := highspy==1.16.0 highspy-extras==1.16.0
+.venv-pypsa/.installed: PEER := pypsa==1.4.0
+.venv-oemof/.installed: PEER := oemof.solph==0.6.5
+.venv-calliope/.installed: PEER := calliope==0.7.0
+.venv-calliope/.installed: PEER_PYTHON = $(PYTHON312)
+PEER_PYTHON = $(PYTHON)
+
+.venv-%/.installed:
+	$(PEER_PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet $(PEER) $(HIGHS)
 	touch $@
