@@ -1,7 +1,8 @@
 """At most one of x₁ … xₙ is above zero.
 
 Relaxed, it is left out. Enforced: xᵢ ≤ Mᵢ bᵢ and Σ bᵢ = 1, where Mᵢ bounds xᵢ given that the
-others are zero. So a grid with no limit buys at most what its bus can take.
+others are zero. So a grid with no limit buys at most what its bus can take. Covers
+tighten that.
 """
 
 from functools import reduce
@@ -10,16 +11,23 @@ from operator import add
 import numpy as np
 
 from ..algebra.axes import Array
+from ..program.affine import Affine
 from ..program.draft import Draft
 from ..program.problem import Problem
 from ..program.terms import TOLERANCE, OneOf, overlap
 from .bounds import Activities, Bounds, roomy
+from .covers import covers
 from .rewrite import NO_COLUMNS, Rewrite, column
 
 
 class OneOfToBinaries(Rewrite[OneOf]):
     what = "an exclusion"
     how = "left out at first, and given a binary in each step where an overlap pays"
+
+    def __init__(self, term: OneOf, problem: Problem) -> None:
+        super().__init__(term)
+        self._problem = problem
+        self._chosen: list[Affine] = []
 
     def narrow(self, bounds: Bounds, problem: Problem, activities: Activities) -> None:
         matrix, sides = problem.matrix, self.term.columns
@@ -41,15 +49,27 @@ class OneOfToBinaries(Rewrite[OneOf]):
         return NO_COLUMNS, self.term.columns[:, self.enforced].ravel()
 
     def relax(self, draft: Draft, bounds: Bounds) -> None:
+        self._chosen = []
         if not len(instances := np.flatnonzero(self.enforced)):
             return
         sides = self.term.columns[:, instances]
-        chosen = [self.binaries(draft, instances) for _ in sides[1:]]
+        self._chosen = chosen = [self.binaries(draft, instances) for _ in sides[1:]]
         rest = reduce(add, chosen).times(-1).plus(1)
         if len(chosen) > 1:
             self.rows(draft, "choice", rest, ">=")
-        for side, allowed in zip(sides, [*chosen, rest], strict=True):
+        for number, (side, allowed) in enumerate(zip(sides, [*chosen, rest], strict=True)):
             self.rows(draft, "side", column(side) - allowed.times(roomy(bounds.upper[side])), "<=")
+            if (bounds.lower[sides] >= 0).all():
+                rivals = np.delete(sides, number, axis=0)
+                self.rows(
+                    draft, "cover", covers(self._problem, bounds, side, rivals, allowed), "<="
+                )
+
+    def complete(self, start: Array) -> None:
+        sides = start[self.term.columns[:, self.enforced]]
+        for number, binaries in enumerate(self._chosen):
+            is_chosen = sides.argmax(axis=0) == number
+            start[binaries.plain_columns()] = np.where(np.isnan(sides[number]), np.nan, is_chosen)
 
     def pin(self, draft: Draft, values: Array) -> None:
         sides = self.term.columns

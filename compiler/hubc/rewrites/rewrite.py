@@ -49,6 +49,10 @@ class Rewrite(ABC, Generic[T_co]):
     def violated(self, values: Array) -> Array:
         """The instances that binaries would have to mend."""
 
+    def complete(self, start: Array) -> None:
+        """Fill in the binaries that `relax` last added, as the rest of a plan implies them."""
+        return
+
     def pressure(self, cost: Array) -> None:
         """Add costs that, among equally good plans, favour one in which the term holds."""
         return

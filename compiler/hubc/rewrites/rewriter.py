@@ -46,7 +46,7 @@ class Rewriter:
     def _rewrite(self, term: Term) -> Rewrite[Term]:
         match term:
             case OneOf():
-                return OneOfToBinaries(term)
+                return OneOfToBinaries(term, self.problem)
             case Switched():
                 return SwitchedToBigM(term)
             case Greatest():

@@ -13,10 +13,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..algebra.axes import Array
+from ..diagnostics import HubError
 from ..rewrites.rewriter import Rewriter
 from .cutoff import Cutoff
 from .reduction import solve_reduced
-from .solution import Effort, Solution, Solver, relative_gap
+from .solution import Effort, Solution, Solver, relative_gap, silent
 from .tidy import among_equals
 from .unbounded import growth
 
@@ -25,6 +26,7 @@ GRACE_SECONDS = 10
 # A violation often just moves to the next step. After so many rounds, its whole term is enforced.
 _ROUNDS_BY_STEP = 4
 _MOST_REFINEMENTS = 2
+_HELD_SECONDS = 30
 
 # The true objective of some values, or None if they break the model.
 Judge = Callable[[Array], float | None]
@@ -93,10 +95,10 @@ class Search:
         start = self.best.values if self.best else rewriter.problem.start
         if start is not None:
             start = start[: len(rewriter.problem.cost)]
-            problem = replace(
-                problem,
-                start=np.pad(start, (0, len(problem.cost) - len(start)), constant_values=np.nan),
-            )
+            start = np.pad(start, (0, len(problem.cost) - len(start)), constant_values=np.nan)
+            for rewrite in rewriter.rewrites:
+                rewrite.complete(start)
+            problem = replace(problem, start=start)
         # A solver narrows plain rows itself, but gains by a bound on what it branches on.
         wide = problem.integer & (problem.upper - problem.lower > 1)
         narrowed = bool(
@@ -151,8 +153,34 @@ class Search:
                 duals=None if inexact else pinned.duals,
             )
         )
-        if inexact and not self._is_done(effort):
+        if self._is_done(effort):
+            return
+        if inexact:
             self._offer(plan if relaxed.terms else self._on_the_curves(plan.values, effort))
+        elif self._has_whole_sizes:
+            self._offer(replace(self._at_this_design(plan.values, effort), method=found.method))
+
+    @property
+    def _has_whole_sizes(self) -> bool:
+        problem = self.rewriter.problem
+        is_staged = (problem.integer & problem.design).any() and not problem.design.all()
+        return bool(is_staged) and not self.rewriter.curves and not self.relaxed.terms
+
+    def _at_this_design(self, values: Array, effort: Effort) -> Solution:
+        """With the sizes held, the periods come apart, and their binaries are quickly settled."""
+        outer, problem = self.rewriter, self.rewriter.problem
+        held = replace(problem.fixed(problem.design, values[: len(problem.cost)]), start=None)
+        rewriter = Rewriter(held, outer.accuracy, exact=outer.exact)
+        for own, known in zip(rewriter.rewrites, outer.rewrites, strict=True):
+            own.enforced |= known.enforced.any() or known.violated(values).any()
+        search = Search(rewriter, self.solver, self.judge, Policy())
+        search.priced, search._rounds = self.priced, _ROUNDS_BY_STEP
+        effort.progress("operating these sizes")
+        effort = replace(effort, gap=effort.gap / 5, progress=silent).within(_HELD_SECONDS)
+        try:
+            return replace(search.run(effort), design_fixed=True)
+        except HubError:  # a bound is lacking, which the next round derives or asks for
+            return Solution("stopped")
 
     def _tidied(self, plan: Solution, effort: Effort) -> Solution:
         pressure = np.zeros(len(self.relaxed.cost))
