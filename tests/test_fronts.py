@@ -116,6 +116,17 @@ def test_an_index_is_an_objective_and_an_axis(models):
     assert table["cost [EUR/yr]"].tolist() == approx([1, 1 + 1.75 / 3, 3], rel=1e-5)
 
 
+def test_an_index_among_the_plans_of_a_study(models):
+    """Coal has a gwp of 8 and an ap of 9, and wood 2 and 6. The cell's ap of 1 is left out."""
+    studies = """
+        scenario dirty {}
+        scenario cleaner { remove coal }
+        study plans: compare(dirty, cleaner)
+        study index: weighted_index(gwp, ap) { scaling = optimum; among = plans }"""
+    results = models.solved(IMPACTS + studies)
+    assert results.summary["studies"]["index"]["scales"] == approx({"gwp": 2, "ap": 6})
+
+
 def test_an_optimum_of_zero_cannot_scale(models):
     with pytest.raises(hubc.HubError, match="`co2` cannot be divided by its optimum"):
         models.run(THREE_SOURCES + "study impact: lca_weighting(cost, co2)")

@@ -31,6 +31,14 @@ def costs(results, study="a"):
         (TWO, [10, 20, 20, 40]),
         (TWO + "\na.paired = true", [10, 40]),
         ("sweep(time.weight) { values = 1..3 }", [100, 200, 300]),
+        ("sweep(time.weight) { values = days }\nset days = [2, 5]", [200, 500]),
+        ("sweep(town.load) { values = b }\nlet b = c\nlet c = [0.01, 0.02] MW", [10, 20]),
+        (
+            "sweep(fuel, town.load) { values = [kind, loads] }\nlet loads = [10] kW\n"
+            'set kind = [hard, brown]\nparam fuel = "hard"\n'
+            'cost += total(coal.flow) * (if fuel == "hard" then 0.5 else -0.5) * 1 EUR/kWh',
+            [15, 5],
+        ),
         ("sweep(coal.price) { values = [wind.price / 10, 1.5 EUR/kWh] }", [50, 150]),
         ("sweep(wind.limit) { values = [0, 50] kW; of = co2 }", [200, 350]),
         ("sweep(wind.limit) { values = [0] kW; of = maximize(cost) }", [200]),
@@ -143,6 +151,25 @@ def test_an_interrupted_study_resumes_without_redoing_a_point(models):
     assert second.summary["resumed"] == 2
 
 
+def test_a_plan_under_a_cap_from_another_plan_is_resumed(models):
+    model = THREE_SOURCES + (
+        "scenario old { remove turbine, wind }\nscenario low { co2 <= old.co2 / 3 }\n"
+        "study a: compare(low)"
+    )
+    assert counted(models, model)[1] == 2
+    again, solves = counted(models, model)
+    assert (costs(again), solves) == (approx([250]), 0)
+
+
+def test_a_baseline_that_a_sweep_does_not_change_is_solved_once(models):
+    model = THREE_SOURCES + (
+        "scenario old { remove wind }\n"
+        "metric saved: EUR/yr = old.cost - cost\n"
+        "study a: sweep(wind.price) { values = [6, 7, 8] EUR/kWh }"
+    )
+    assert counted(models, model)[1] == 3 + 1
+
+
 def test_nothing_is_resumed_from_another_model_or_a_damaged_file(models):
     models.write("price_EUR_per_kWh\n1\n", "price.csv")
     model = SWEEP + 'data p = "price.csv"\nscenario s { coal.price = p.price }\n'
@@ -170,7 +197,7 @@ def test_the_points_of_a_failed_worker_are_not_lost(models, monkeypatch):
             return future
 
     hub = models.load(SWEEP)
-    (offer,) = hubc_executors()
+    offer = hubc_executors()[0]
     broken = replace(offer, open=lambda *_: nullcontext(Broken()))
     monkeypatch.setitem(hub._registry.executors, offer.name, broken)
     results = hub.run(jobs=2, backend="pyomo")

@@ -20,7 +20,8 @@ from ..checking.instances import Instance
 from ..checking.options import Options
 from ..checking.scenarios import Scenario
 from ..checking.scopes import Reported
-from ..checking.things import Value
+from ..checking.sets import SetThing
+from ..checking.things import Items, Value
 from ..deciding.weights import Weights
 from ..diagnostics import Fault, suggestion
 from ..graph.model import Model, Origin, Quantity
@@ -56,7 +57,7 @@ class Argument:
 
     @property
     def is_list(self) -> bool:
-        return isinstance(self._expr, s.Listing | s.Range)
+        return isinstance(self._written_out, s.Listing | s.Range)
 
     @property
     def is_study(self) -> bool:
@@ -64,8 +65,8 @@ class Argument:
         return self.text in self._call.others.declared and not self.study().is_index
 
     def entries(self) -> list[Argument]:
-        """Those of a list or a range of whole numbers; of anything else, itself."""
-        if isinstance(expr := self._expr, s.Range):
+        """Those of a list, a set or a range of whole numbers; of anything else, itself."""
+        if isinstance(expr := self._written_out, s.Range):
             first, last = (replace(self, _expr=end).number() for end in (expr.first, expr.last))
             if first % 1 or last % 1 or not 0 <= last - first < 100_000:
                 raise self.error("this is not a rising range of whole numbers", "write a list")
@@ -150,6 +151,27 @@ class Argument:
 
     def error(self, message: str, hint: str) -> Exception:
         return Fault("study", message, self._expr.span, hint)
+
+    @property
+    def _written_out(self) -> s.Expr:
+        """The list that a `let` or a set stands for; or else what is written here."""
+        expr = self._expr
+        found = self._evaluator.find(expr) if isinstance(expr, s.Name) else None
+        if not isinstance(found, Entry) or not isinstance(found.stated.statement, s.Let | s.Set):
+            return expr
+        with self._placed():
+            thing, statement = self._evaluator.thing(expr), found.stated.statement
+        if isinstance(thing, SetThing):
+            labels = (
+                s.String(expr.span, each)
+                if isinstance(each, str)
+                else s.Quantity(expr.span, each, None)
+                for each in thing.axis.labels
+            )
+            return s.Listing(expr.span, tuple(labels), None)
+        if isinstance(thing, Items) and isinstance(statement, s.Let):
+            return replace(self, _expr=statement.value)._written_out
+        return expr
 
     @property
     def _whole(self) -> s.Expr:

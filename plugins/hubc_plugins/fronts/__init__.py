@@ -14,7 +14,7 @@ def hubc_studies() -> list[StudyKind]:
         StudyKind(
             "epsilon_constraint",
             deferred(f"{__name__}.epsilon_constraint:declare"),
-            ("points", "fit"),
+            ("points", "augmented", "fit"),
             section=front,
         ),
         StudyKind(
@@ -23,6 +23,11 @@ def hubc_studies() -> list[StudyKind]:
             (*_WEIGHTS, *_SCALES, "step", "fit", "tolerance"),
             section=front,
         ),
-        StudyKind("weighted_index", deferred(index, "range"), (*_WEIGHTS, *_SCALES), is_index=True),
+        StudyKind(
+            "weighted_index",
+            deferred(index, "range"),
+            (*_WEIGHTS, *_SCALES, "among"),
+            is_index=True,
+        ),
         StudyKind("lca_weighting", deferred(index, "optimum"), _WEIGHTS, is_index=True),
     ]

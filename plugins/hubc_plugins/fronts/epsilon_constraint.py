@@ -24,6 +24,7 @@ class EpsilonConstraint:
     criteria: Sequence[Goal]
     points: int
     fit: int
+    is_augmented: bool
 
     def run(self, session: Session) -> Outcome:
         goals, others = self.criteria, self.criteria[1:]
@@ -51,7 +52,8 @@ class EpsilonConstraint:
             return any(((caps <= a + room) & (caps >= b - room)).all() for a, b in settled)
 
         rest = Goal.weighted("the others", others, [1 / r if r else 0 for r in ranges])
-        point = partial(_point, goals, rest if others[1:] else others[0])
+        second = rest if others[1:] else others[0]
+        point = partial(_point, goals, second if self.is_augmented else None)
         for caps, plan in session.each(point, [c for c in grid if not is_settled(c)], is_settled):
             if plan.is_solved:
                 settled.append((caps, values_of(session, [plan], others)[0] * signs))
@@ -64,11 +66,11 @@ class EpsilonConstraint:
         return as_front(session, tried, goals, self.fit, {})
 
 
-def _point(goals: Sequence[Goal], rest: Goal, session: Session, caps: Array) -> Plan:
+def _point(goals: Sequence[Goal], rest: Goal | None, session: Session, caps: Array) -> Plan:
     limits = [(goal, goal.sign * float(cap)) for goal, cap in zip(goals[1:], caps, strict=True)]
     plan = session.optimize(goals[0], limits)
     # Between the ends of a linear program's front, no equal is better in the second goal.
-    if plan.is_convex and len(goals) == 2:
+    if rest is None or (plan.is_convex and len(goals) == 2):
         return plan
     return refined(session, plan, [goals[0], rest], limits)
 
@@ -78,4 +80,6 @@ def declare(call: StudyCall) -> EpsilonConstraint:
     points = call.count("points", default=11, least=2)
     if (count := points ** (len(goals) - 1)) > _MOST_CAPS:
         raise call.error(f"this front would take {count:,} solves", "use fewer `points`", "points")
-    return EpsilonConstraint(goals, points, degree_of_fit(call, goals))
+    return EpsilonConstraint(
+        goals, points, degree_of_fit(call, goals), call.flag("augmented", True)
+    )

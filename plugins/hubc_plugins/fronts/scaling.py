@@ -33,11 +33,16 @@ class Scaling:
     goals: Sequence[Goal]
     kind: str
     given: Sequence[float] = ()
+    among: str | None = None  # a study whose plans stand in for the goals' own optima
 
     def applied(self, session: Session, *, with_losses: bool) -> Scaled:
         goals, divisors = self.goals, np.array(self.given)
         optima = np.zeros((1, len(goals)))
-        if self.kind == "range" or with_losses:
+        if self.among:
+            if not (outcome := session.outcome(self.among)).plans:
+                raise Unsolved(outcome.status, outcome.diagnostics)
+            plans = list(outcome.plans)
+        elif self.kind == "range" or with_losses:
             plans = payoff(session, goals)
         else:
             alone = [[goal] for goal in goals if self.kind == "optimum"]
@@ -52,7 +57,8 @@ class Scaling:
                 scaled.any(axis=0), np.ptp(optima, axis=0), abs(optima[0]).clip(1e-9)
             )
         elif self.kind == "optimum":
-            divisors = abs(optima.diagonal())
+            signed = optima * [goal.sign for goal in goals]
+            divisors = abs(signed.min(axis=0) if self.among else optima.diagonal())
             for goal in (g for g, d in zip(goals, divisors, strict=True) if d < 1e-9):
                 message = f"`{goal.name}` cannot be divided by its optimum, which is zero"
                 hint = "use `weighted_index`, with `scaling = range` or with `scales`"
@@ -62,8 +68,9 @@ class Scaling:
 
 
 def read_scaling(call: StudyCall, goals: Sequence[Goal], default: str) -> Scaling:
+    among = found.study().name if (found := call.option("among")) else None
     if (scales := call.option("scales")) is None:
-        return Scaling(goals, call.word("scaling", default, ("range", "optimum")))
+        return Scaling(goals, call.word("scaling", default, ("range", "optimum")), among=among)
     if call.option("scaling"):
         raise scales.error("both `scales` and `scaling` are given", "keep one")
     entries = scales.entries()
@@ -71,4 +78,4 @@ def read_scaling(call: StudyCall, goals: Sequence[Goal], default: str) -> Scalin
     if len(entries) != len(goals) or min(numbers) <= 0:
         hint = "write `[1000 USD/yr, 10 t/yr]`"
         raise scales.error("`scales` needs an amount above zero for each objective", hint)
-    return Scaling(goals, "given", numbers)
+    return Scaling(goals, "given", numbers, among)
