@@ -45,6 +45,7 @@ class SolveOptions(TypedDict, total=False):
     gap: float | None
     time_limit: float | None
     jobs: int | None
+    scheduler: str | None  # the address of a Dask scheduler, whose workers solve the points
     progress: Progress | None
 
 
@@ -267,7 +268,7 @@ class Hub:
     ) -> Results:
         from .results.collect import collect
         from .solve.journal import Journal
-        from .studies.workers import salt_of
+        from .studies.workers import connect, salt_of
 
         run = self._run(options)
         if studies:
@@ -275,6 +276,11 @@ class Hub:
                 salt_of(self._workspace.project), Path(points) if points else None
             )
             run.is_parallel = (run.settings.jobs or 1) > 1 or bool(run.settings.scheduler)
+        if studies and run.settings.scheduler:  # first, so that a wrong address costs no solve
+            connect(self._workspace.project, run)
+        elif run.settings.scheduler:
+            message, hint = "no study runs, so the cluster is not used", "declare a `study`"
+            run.warnings.append(Diagnostic("idle", message, hint=hint, severity="warning"))
         with run.resources, run.interruption.on_ctrl_c():
             return collect(self._workspace, self._session(run), run, objective, studies)
 

@@ -91,6 +91,9 @@ def run(
         float | None, typer.Option(metavar="SECONDS", help="For each optimisation.")
     ] = None,
     jobs: Annotated[int | None, typer.Option(metavar="N", help="Solve N points at once.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Solve the points on this Dask cluster.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Result folder. Default: results/MODEL.")
     ] = None,
@@ -113,6 +116,7 @@ def run(
             gap=gap,
             time_limit=time_limit,
             jobs=jobs,
+            scheduler=scheduler,
             progress=output.progress,
         )
         summary = dict(results.summary)

@@ -9,6 +9,7 @@ import hashlib
 import json
 import os
 import re
+import threading
 import zipfile
 from contextlib import suppress
 from dataclasses import dataclass
@@ -38,6 +39,7 @@ class Journal:
         self.records: dict[str, Record] = {}
         self.resumed = 0
         self.failure: OSError | None = None
+        self._lock = threading.Lock()
 
     def key(self, problem: Problem, settings: object) -> str:
         matrix = problem.matrix
@@ -65,20 +67,22 @@ class Journal:
         return digest.hexdigest()
 
     def get(self, key: str) -> Record | None:
-        if key not in self.records and self.folder:
-            with suppress(OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
-                with np.load(self.folder / f"{key}.npz") as file:
-                    facts, values, duals = (
-                        json.loads(str(file["facts"])),
-                        file["values"],
-                        file.get("duals"),
-                    )
-                floor, is_convex = facts.pop("floor"), facts.pop("is_convex")
-                self.records[key] = Record(
-                    Solution(values=values, duals=duals, **facts), floor, is_convex
-                )
-                self.resumed += 1
+        if key not in self.records and self.folder and (found := _read(self.folder / f"{key}.npz")):
+            self.records[key] = found
+            self.resumed += 1
         return self.records.get(key)
+
+    def saved(self) -> dict[str, Record]:
+        """What earlier runs left in the folder."""
+        files = self.folder.glob("*.npz") if self.folder else ()
+        return {f.stem: found for f in files if f.stem not in self.records and (found := _read(f))}
+
+    def merge(self, records: dict[str, Record]) -> None:
+        """Put what a worker found. Any thread may, and more than once."""
+        with self._lock:
+            for key, record in records.items():
+                if self.records.get(key) is not record:
+                    self.put(key, record)
 
     def put(self, key: str, record: Record) -> None:
         self.records[key] = record
@@ -99,6 +103,15 @@ class Journal:
             draft.replace(draft.with_suffix(".npz"))
         except OSError as error:
             self.failure = error
+
+
+def _read(path: Path) -> Record | None:
+    with suppress(OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+        with np.load(path) as file:
+            facts, values, duals = json.loads(str(file["facts"])), file["values"], file.get("duals")
+        floor, is_convex = facts.pop("floor"), facts.pop("is_convex")
+        return Record(Solution(values=values, duals=duals, **facts), floor, is_convex)
+    return None
 
 
 def discard(folder: Path) -> None:

@@ -10,7 +10,8 @@ from __future__ import annotations
 import hashlib
 import pickle
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import Executor, Future, wait
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
@@ -33,12 +34,13 @@ Records = dict[str, Record]
 
 @dataclass(frozen=True)
 class Job:
-    project: bytes
+    """What the items have in common."""
+
+    project: bytes  # with its files and tables, but not its libraries, which are installed
+    libraries: frozenset[tuple[str, str]]
     settings: Settings
     salt: str
     folder: Path | None
-    known: Records
-    work: bytes  # the function and its item
 
 
 def each(
@@ -73,33 +75,48 @@ def each(
             future.cancel()
 
 
+def connect(project: Project, run: Run) -> Executor:
+    """Open the pool or the cluster, once for a run."""
+    if run.executor is None:
+        settings, offered = run.settings, project.registry.executors.values()
+        chosen = next(each for each in offered if each.is_remote == bool(settings.scheduler))
+        try:
+            opened = chosen.open(settings.jobs, settings.scheduler)
+            run.executor = run.resources.enter_context(opened)
+        except Fault as fault:
+            raise HubError([fault.diagnostic()]) from None
+    return run.executor
+
+
 def _submitted(
     project: Project, run: Run, function: Callable[[Session, T], R], items: Sequence[T]
 ) -> list[Future[Records]]:
     assert run.journal is not None
-    settings, journal = run.settings, run.journal
+    journal, is_remote = run.journal, bool(run.settings.scheduler)
     try:
         packed, works = pickle.dumps(project), [pickle.dumps((function, item)) for item in items]
     except (pickle.PicklingError, AttributeError, TypeError, RecursionError) as error:
         _warn(run, f"a plugin cannot be sent to other processes: {error}")
         return []
-    if run.executor is None:
-        offered = project.registry.executors.values()
-        chosen = next(e for e in offered if e.is_remote == bool(settings.scheduler))
-        try:
-            run.executor = run.resources.enter_context(
-                chosen.open(settings.jobs, settings.scheduler)
-            )
-        except Fault as fault:
-            raise HubError([fault.diagnostic()]) from None
-    alone = replace(settings, jobs=1, scheduler=None)
-    folder = None if settings.scheduler else journal.folder
-    job = Job(packed, alone, journal.salt, folder, dict(journal.records), b"")
+    alone = replace(run.settings, jobs=1, scheduler=None)
+    # A remote worker has no folder: it is sent what is saved, and what it finds is saved here.
+    folder = None if is_remote else journal.folder
+    job = Job(packed, _libraries(project), alone, journal.salt, folder)
+    known = pickle.dumps((journal.saved() if is_remote else {}) | journal.records)
+    executor = connect(project, run)
     try:
-        return [run.executor.submit(work_on, replace(job, work=work)) for work in works]
+        futures = [executor.submit(work_on, job, known, work) for work in works]
     except RuntimeError as error:  # the pool is broken
-        _warn(run, f"the workers take no more: {error!r}")
+        _warn(run, f"the workers take no more: {error}")
         return []
+
+    def save(future: Future[Records]) -> None:
+        if not future.cancelled() and not future.exception():
+            journal.merge(future.result())
+
+    for future in futures if is_remote else ():
+        future.add_done_callback(save)
+    return futures
 
 
 def _await(future: Future[Records], run: Run) -> None:
@@ -109,12 +126,11 @@ def _await(future: Future[Records], run: Run) -> None:
     if not future.done():
         return
     try:
-        records = future.result()
+        run.journal.merge(future.result())
+    except Fault as fault:  # the worker is unfit, which trying again would only hide
+        raise HubError([fault.diagnostic()]) from None
     except Exception as error:
-        _warn(run, f"a worker failed: {error!r}")
-        return
-    for key, record in records.items():
-        run.journal.put(key, record)
+        _warn(run, f"a worker failed: {str(error) or repr(error)}")
 
 
 def _warn(run: Run, problem: str) -> None:
@@ -122,26 +138,37 @@ def _warn(run: Run, problem: str) -> None:
 
 
 # A worker keeps its last model, so that the next point has its program and a neighbouring plan.
-_kept: dict[str, tuple[Session, Run]] = {}
+_kept: dict[Job, tuple[Session, Journal]] = {}
 
 
-def work_on(job: Job) -> Records:
+def work_on(job: Job, known: bytes, work: bytes) -> Records:
+    """`known` holds the solves so far, and `work` the function and its item."""
     from .session import Session
 
-    key = hashlib.sha256(job.project + f"{job.settings}{job.salt}{job.folder}".encode()).hexdigest()
-    if key not in _kept:
+    if job not in _kept:
         _kept.clear()
-        project, run = (
-            pickle.loads(job.project),
-            Run(job.settings, journal=Journal(job.salt, job.folder)),
-        )
-        _kept[key] = Session(Workspace(project), project.scenario, run), run
-    session, run = _kept[key]
-    assert run.journal is not None
-    run.journal.records = dict(job.known)
-    function, item = pickle.loads(job.work)
+        project, journal = pickle.loads(job.project), Journal(job.salt, job.folder)
+        for name, _ in sorted(job.libraries - _libraries(project)):
+            message = f"a worker lacks the library `{name}`, or has another text of it"
+            raise Fault("cluster", message, hint="install the same plugins on every worker")
+        run = Run(job.settings, journal=journal)
+        _kept[job] = Session(Workspace(project), project.scenario, run), journal
+    session, journal = _kept[job]
+    journal.records = pickle.loads(known)
+    before = set(journal.records)
+    function, item = pickle.loads(work)
     function(session, item)
-    return {name: each for name, each in run.journal.records.items() if name not in job.known}
+    return {key: record for key, record in journal.records.items() if key not in before}
+
+
+def _libraries(project: Project) -> frozenset[tuple[str, str]]:
+    """Each one's name, and a hash of its text."""
+    found = set()
+    for name, library in project.registry.libraries.items():
+        with suppress(OSError):
+            text = b"".join(Path(file).read_bytes() for file in library.files)
+            found.add((name, hashlib.sha256(text.replace(b"\r", b"")).hexdigest()))
+    return frozenset(found)
 
 
 def salt_of(project: Project) -> str:

@@ -5,4 +5,7 @@ from hubc.plugin import Executor, deferred, hookimpl
 
 @hookimpl
 def hubc_executors() -> list[Executor]:
-    return [Executor("processes", deferred(f"{__name__}.processes:pool"))]
+    return [
+        Executor("processes", deferred(f"{__name__}.processes:pool")),
+        Executor("dask", deferred(f"{__name__}.connection:connected"), is_remote=True),
+    ]
