@@ -89,7 +89,7 @@ def main(job: Job) -> None:
         if cap:
             model.constraints["GlobalConstraint-co2"].rhs = 1000 * cap
         more = {"set_names": False} if job.interface == "direct" else {}
-        if job.later["solver"] == "simplex" and job.caps:
+        if job.caps and job.later["solver"] == "simplex":
             basis = f"{job.folder}/pypsa.bas"
             more = {"basis_fn": basis, "warmstart_fn": None if cap == job.caps[0] else basis}
         status = n.optimize.solve_model(
