@@ -60,3 +60,27 @@ def test_weights_between_two_equal_points_are_skipped(models):
     assert results.summary["studies"]["s"]["skipped"] > 80
     loose = models.solved(text, "s.tolerance=99.9 %").summary["studies"]["s"]
     assert loose["skipped"] > results.summary["studies"]["s"]["skipped"]
+
+
+def test_a_long_linear_dispatch_falls_apart_and_keeps_its_prices(models):
+    """The line's size costs nothing, so it ties no hours together."""
+    load, price = np.tile(LOAD, 30), np.tile(PRICE, 30)
+    rows = "".join(f"{a},{b}\n" for a, b in zip(load, price, strict=True))
+    models.write(f"load [kW],price [EUR/kWh]\n{rows}", "hours.csv")
+    results = models.solved(f"""
+    data given = "hours.csv"
+    set hour = 1..{len(load)}
+    time {{ weight = 1 }}
+    bus electricity
+    bus wire: electricity
+    far: Supply(wire) {{ price = given.price }}
+    line: Converter(wire -> electricity) {{ efficiency = 100 % }}
+    engine: Supply(electricity) {{ price = 0.2 EUR/kWh; flow <= 10 kW }}
+    home: Demand(electricity) {{ load = given.load }}
+    """)
+    own = np.minimum(load, 10) * (price > 0.2)
+    assert "independent blocks" in results.summary["method"]
+    assert results.metrics["cost"] == approx(0.2 * own.sum() + (load - own) @ price, rel=1e-9)
+    assert results.sizes["line"] == approx((load - own).max())
+    marginal = np.where((price > 0.2) & (load < 10), 0.2, price)
+    assert results.data["electricity.price"].values == approx(marginal)

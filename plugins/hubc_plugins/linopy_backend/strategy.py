@@ -1,6 +1,5 @@
 """Choosing how to solve: in blocks, by decomposition, or whole."""
 
-from dataclasses import replace
 from functools import partial
 
 from hubc.plugin import Effort, Problem, Solution, SolverSettings
@@ -8,7 +7,6 @@ from hubc.plugin import Effort, Problem, Solution, SolverSettings
 from . import direct, whole
 from .blocks import solve_in_blocks
 from .decomposition import Decomposition
-from .diving import dive
 from .proportions import solve_without_proportions
 from .split import split
 
@@ -16,8 +14,6 @@ from .split import split
 _LONG_HORIZON_ROWS = 20_000
 # Rounds grow with the number of sizes, and beyond this they cost more than they save.
 _MOST_SIZES = 60
-# A dive seldom meets a tighter gap, and on a smaller problem HiGHS is as quick.
-_LOOSE_GAP, _DIVING_ROWS = 1e-3, 2000
 
 
 class LinopySolver:
@@ -37,26 +33,12 @@ class LinopySolver:
                 problem, self._name, self._settings.threads, effort, interior=interior
             )
         solution = None
-        if not (is_linear or effort.careful or effort.one_of_many):
+        may_fall_apart = not is_linear or (long and strategy != "decomposed")
+        if may_fall_apart and not (effort.careful or effort.one_of_many):
             solution = solve_in_blocks(problem, self._whole, effort)
-            if (
-                not solution
-                and effort.gap >= _LOOSE_GAP
-                and problem.matrix.shape[0] >= _DIVING_ROWS
-            ):
-                solution = self._after_diving(problem, effort)
-        elif is_linear and not effort.careful and (long or strategy == "decomposed"):
+        if not solution and is_linear and not effort.careful and (long or strategy == "decomposed"):
             solution = solve_without_proportions(problem, partial(self._decomposed, effort))
         return solution or self._whole(problem, effort, "ipm" if interior else None)
-
-    def _after_diving(self, problem: Problem, effort: Effort) -> Solution | None:
-        found = dive(problem, effort, self._settings.threads)
-        if not found or found.status == "optimal":
-            return found
-        better = self._whole(replace(problem, start=found.values), effort)
-        if better.values is None:
-            return found
-        return replace(better, bound=max(better.bound, found.bound))
 
     def _whole(self, problem: Problem, effort: Effort, method: str | None = None) -> Solution:
         return whole.solve(problem, effort, threads=self._settings.threads, solver=method)
