@@ -38,7 +38,7 @@ def test_decomposition_brackets_the_direct_optimum(models, seed, gap):
 
 @pytest.mark.parametrize("seed", SEEDS[:6])
 def test_a_decomposed_front_is_the_direct_one(models, seed, monkeypatch):
-    monkeypatch.setattr("hubc_plugins.linopy_backend.split._LONG_ROW", 7)
+    monkeypatch.setattr("hubc_plugins.linopy_backend.benders.split._LONG_ROW", 7)
     model = text(random_hub(seed)) + "study front: epsilon_constraint(cost, co2) { points = 4 }"
     direct, decomposed = (
         models.solved(model, strategy, gap=1e-8).study("front").iloc[:, 1:3].to_numpy()

@@ -120,19 +120,26 @@ home: Demand(electricity) { load = 1 kW }
 """
 
 
-def test_a_long_horizon_is_decomposed_by_itself(models):
-    summary = models.solved(YEAR).summary
+LONG_METHODS = pytest.mark.parametrize(
+    ("strategy", "method"), [("auto", "interior point"), ("decomposed", "decomposed")]
+)
+
+
+@LONG_METHODS
+def test_a_long_horizon_is_sized(models, strategy, method):
+    summary = models.solved(YEAR, f"solver.strategy={strategy}").summary
     optimum = 365 * 0.1 * (12 + 15) + 150
-    assert "decomposed" in summary["method"]
+    assert method in summary["method"]
     assert summary["objective"]["bound"] - 1e-6 <= optimum <= summary["objective"]["value"] + 1e-6
     assert summary["metrics"]["cost"] == approx(optimum, rel=1e-4)
 
 
-def test_a_cap_on_a_long_horizon_is_priced(models):
+@LONG_METHODS
+def test_a_cap_on_a_long_horizon(models, strategy, method):
     # Each kWh shifted takes 0.25 kWh more from the grid, so the cap allows 6 kWh a day.
     model = YEAR + "total(grid.buy) <= 365 * 25.5 kWh/yr"
-    results = models.solved(model)
-    assert "decomposed" in results.summary["method"]
+    results = models.solved(model, f"solver.strategy={strategy}")
+    assert method in results.summary["method"]
     assert results.metrics["cost"] == approx(365 * (0.1 * 19.5 + 0.3 * 6) + 75, rel=1e-4)
 
 

@@ -37,6 +37,8 @@ class Effort:
     interruption: Interruption = field(default_factory=Interruption)
     earliest_end: float = -math.inf
     one_of_many: bool = False  # so the time to hand the problem over counts
+    # The problem is the last one, held at its optimum. The bound may be that of the exact ties.
+    breaks_ties: bool = False
 
     @property
     def seconds_left(self) -> float:

@@ -101,8 +101,14 @@ class Session:
         """The optimum, if it has been asked for and found."""
         return self.optimum if "optimum" in vars(self) and self.optimum.is_solved else None
 
-    def optimize(self, goal: Goal, limits: Sequence[tuple[Goal, float]] = ()) -> Plan:
-        """The best plan in which each limited goal is no worse than a value in its own unit."""
+    def optimize(
+        self, goal: Goal, limits: Sequence[tuple[Goal, float]] = (), *, breaks_ties: bool = False
+    ) -> Plan:
+        """The best plan in which each limited goal is no worse than a value in its own unit.
+
+        With `breaks_ties`, the last limit holds the goal just optimised at its optimum, and it is
+        enough to search the plans that are exactly optimal in that.
+        """
         rows = []
         for limited, value in limits:
             q = self.quantity(limited)
@@ -112,7 +118,7 @@ class Session:
                     q.name, q.expr, ">=" if limited.maximize else "<=", side, q.unit, q.origin
                 )
             )
-        return self._solve(Objective(self.quantity(goal), goal.maximize), rows)
+        return self._solve(Objective(self.quantity(goal), goal.maximize), rows, breaks_ties)
 
     def value(self, goal: Goal, plan: Plan) -> float:
         """In the goal's own unit. The plan may be of any scenario, or of a changed model."""
@@ -244,10 +250,13 @@ class Session:
         except Reported:
             raise HubError(self._workspace.diagnostics) from None
 
-    def _solve(self, objective: Objective | None, limits: Sequence[Constraint]) -> Plan:
+    def _solve(
+        self, objective: Objective | None, limits: Sequence[Constraint], breaks_ties: bool = False
+    ) -> Plan:
         optimiser = self._optimiser
         self._run.report()
         with self._effort() as effort:
+            effort = replace(effort, breaks_ties=breaks_ties)
             plan = optimiser.optimise(objective, limits, effort, self._latest)
         self._latest = plan if plan.is_solved else self._latest
         return plan

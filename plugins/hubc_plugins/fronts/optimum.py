@@ -44,7 +44,7 @@ def refined(session: Session, plan: Plan, goals: Sequence[Goal], limits: Limits 
     for settled, goal in zip(goals, goals[1:] if plan.is_solved else (), strict=False):
         best = session.value(settled, plan)
         held.append((settled, best + settled.sign * _CONCESSION * abs(best)))
-        better, before = session.optimize(goal, held), session.value(goal, plan)
+        better, before = session.optimize(goal, held, breaks_ties=True), session.value(goal, plan)
         if better.status == "unbounded":
             return better
         if not better.is_solved:

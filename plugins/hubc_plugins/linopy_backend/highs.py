@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import highspy
@@ -72,6 +73,14 @@ class Highs:
         found = self.instance.getSolution()
         arrays = map(np.array, (found.col_value, found.row_dual, found.col_dual))
         return Vertex(self.instance.getObjectiveValue(), *arrays)
+
+
+@lru_cache(maxsize=1)
+def use_threads(count: int | None) -> None:
+    """HiGHS has one pool, sized by its first run, and refuses a run that asks for another size."""
+    highspy.Highs.resetGlobalScheduler(True)
+    nothing = np.zeros(0)
+    Highs(nothing, csr_array((0, 0)), (nothing, nothing), (nothing, nothing), threads=count).run()
 
 
 def watch(instance: highspy.Highs, effort: Callable[[], Effort]) -> None:

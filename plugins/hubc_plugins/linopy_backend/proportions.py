@@ -60,9 +60,14 @@ def solve_without_proportions(
     if (np.diff(smaller.matrix.indptr) == 0).any():
         return solve(problem)
     found = solve_without_proportions(smaller, solve)
-    if not found or found.values is None or found.duals is None or found.reduced_costs is None:
+    if not found or found.values is None:
         return found
-    duals, reduced_costs = np.zeros(len(rows)), np.zeros(width)
-    duals[rows], reduced_costs[stays] = found.duals, found.reduced_costs
-    duals[pairs] = (problem.cost - duals @ matrix)[gone] / gone_factor
+    duals = reduced_costs = None
+    if found.duals is not None:
+        duals = np.zeros(len(rows))
+        duals[rows] = found.duals
+        duals[pairs] = (problem.cost - duals @ matrix)[gone] / gone_factor
+    if found.reduced_costs is not None:
+        reduced_costs = np.zeros(width)
+        reduced_costs[stays] = found.reduced_costs
     return replace(found, values=expand @ found.values, duals=duals, reduced_costs=reduced_costs)

@@ -1,19 +1,27 @@
-"""Choosing how to solve: in blocks, by decomposition, or whole."""
+"""Choosing how to solve: in blocks, by diving, through the interior, by decomposition, or whole."""
 
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from hubc.plugin import Effort, Problem, Solution, SolverSettings
 
 from . import direct, whole
 from .blocks import solve_in_blocks
-from .decomposition import Decomposition
+from .diving import dive
+from .highs import use_threads
 from .proportions import solve_without_proportions
-from .split import split
 
-# Below this a direct solve takes a second or two, and decomposing gains nothing.
+if TYPE_CHECKING:
+    from .benders.decomposition import Decomposition
+    from .interior.solver import Interior
+
+# Below this a direct solve takes a second or two.
 _LONG_HORIZON_ROWS = 20_000
-# Rounds grow with the number of sizes, and beyond this they cost more than they save.
+# Benders's rounds grow with the number of sizes, and beyond this they cost more than they save.
 _MOST_SIZES = 60
+# A dive seldom meets a tighter gap, and on a smaller problem HiGHS is as quick.
+_LOOSE_GAP, _DIVING_ROWS = 1e-3, 2000
 
 
 class LinopySolver:
@@ -21,30 +29,59 @@ class LinopySolver:
         self._settings, self._name = settings, (settings.name or "highs").lower()
         if self._name != "highs":
             direct.require_solver(self._name)
-        self._decomposition = Decomposition(settings.threads)
 
     def solve(self, problem: Problem, effort: Effort) -> Solution:
+        use_threads(self._settings.threads)
         strategy, is_linear = self._settings.strategy, not problem.integer.any()
         long = problem.matrix.shape[0] >= _LONG_HORIZON_ROWS
-        # Whole, a long horizon with sizes takes the interior-point method half the time of simplex.
+        # Whole, a long horizon with sizes takes an interior-point method half the time of simplex.
         interior = bool(long and is_linear and problem.design.any())
         if self._name != "highs" or (strategy == "direct" and not effort.one_of_many):
             return direct.solve(
                 problem, self._name, self._settings.threads, effort, interior=interior
             )
         solution = None
-        may_fall_apart = not is_linear or (long and strategy != "decomposed")
-        if may_fall_apart and not (effort.careful or effort.one_of_many):
-            solution = solve_in_blocks(problem, self._whole, effort)
-        if not solution and is_linear and not effort.careful and (long or strategy == "decomposed"):
-            solution = solve_without_proportions(problem, partial(self._decomposed, effort))
-        return solution or self._whole(problem, effort, "ipm" if interior else None)
+        if not is_linear and not (effort.careful or effort.one_of_many):
+            solution = self._with_integers(problem, effort)
+        elif is_linear and not effort.careful and (long or strategy == "decomposed"):
+            if strategy == "auto" and not effort.one_of_many:
+                solution = solve_in_blocks(problem, whole.solve, effort)
+            solution = solution or solve_without_proportions(problem, partial(self._long, effort))
+        return solution or whole.solve(problem, effort, solver="ipm" if interior else None)
 
-    def _whole(self, problem: Problem, effort: Effort, method: str | None = None) -> Solution:
-        return whole.solve(problem, effort, threads=self._settings.threads, solver=method)
+    def _with_integers(self, problem: Problem, effort: Effort) -> Solution | None:
+        found = solve_in_blocks(problem, whole.solve, effort)
+        if found or effort.gap < _LOOSE_GAP or problem.matrix.shape[0] < _DIVING_ROWS:
+            return found
+        found = dive(problem, effort, None)
+        if not found or found.status == "optimal":
+            return found
+        better = whole.solve(replace(problem, start=found.values), effort)
+        if better.values is None:
+            return found
+        return replace(better, bound=max(better.bound, found.bound))
 
-    def _decomposed(self, effort: Effort, problem: Problem) -> Solution | None:
-        if (parts := split(problem)) is None:
-            return None
-        pays = self._settings.strategy == "decomposed" or parts.linking.sum() <= _MOST_SIZES
-        return self._decomposition.solve(parts, effort) if pays else None
+    def _long(self, effort: Effort, problem: Problem) -> Solution | None:
+        is_asked = self._settings.strategy == "decomposed"
+        if problem.design.any() and not (problem.design.all() or is_asked):
+            found = self._interior.solve(problem, effort)
+            if found or not effort.seconds_left:
+                return found or Solution("stopped")
+        from .benders.split import split
+
+        if (parts := split(problem)) and (is_asked or parts.linking.sum() <= _MOST_SIZES):
+            return self._decomposition.solve(parts, effort)
+        return None
+
+    # Imported on first use, which spares a small model the time.
+    @cached_property
+    def _interior(self) -> "Interior":
+        from .interior.solver import Interior
+
+        return Interior()
+
+    @cached_property
+    def _decomposition(self) -> "Decomposition":
+        from .benders.decomposition import Decomposition
+
+        return Decomposition()

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array, vstack
 
 from hubc.plugin import Array, Status
 
-from .highs import Highs, Vertex
+from ..highs import Highs, Vertex
 from .split import Split
 
 

@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 
 from hubc.plugin import Array, Effort
 
-from .highs import Highs
+from ..highs import Highs
 from .split import Split
 
 _WINDOWS = 20

@@ -24,8 +24,7 @@ _SHARE_OF_GAP = 0.9
 class Decomposition:
     """Keeps its subproblem, cuts and plans for the next problem, as along a front."""
 
-    def __init__(self, threads: int | None) -> None:
-        self._threads = threads
+    def __init__(self) -> None:
         self._kept: _Search | None = None
 
     def solve(self, parts: Split, effort: Effort) -> Solution | None:
@@ -33,7 +32,7 @@ class Decomposition:
         if (parts.bounds[0] > parts.bounds[1]).any():
             return None
         earlier = self._kept if self._kept and self._kept.operation.serves(parts) else None
-        search = _Search(parts, earlier.operation if earlier else Operation(parts, self._threads))
+        search = _Search(parts, earlier.operation if earlier else Operation(parts))
         if earlier:
             search.learn_from(earlier)
         if parts.linking.any():

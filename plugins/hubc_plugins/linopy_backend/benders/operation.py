@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from hubc.plugin import Array, Effort
 
-from .highs import Highs, Vertex, watch
+from ..highs import Highs, Vertex, watch
 from .split import Split
 
 _NO_SLACK = 1e-7
@@ -30,7 +30,7 @@ class Run:
 
 
 class Operation:
-    def __init__(self, parts: Split, threads: int | None) -> None:
+    def __init__(self, parts: Split) -> None:
         self.parts, inner = parts, parts.inner
         lower, upper = parts.bounds
         self.count = len(lower)
@@ -53,7 +53,6 @@ class Operation:
             csr_array(hstack([inner.operation, slack])),
             (inner.lower, inner.upper),
             (np.pad(lower, (0, extra)), np.pad(upper, (0, extra), constant_values=np.inf)),
-            threads=threads,
             simplex_scale_strategy=0,  # it would be redone each time, for no gain
             simplex_dual_edge_weight_strategy=1,  # Devex needs no weights made anew at each start
         )

@@ -1,0 +1,100 @@
+"""The predictor-corrector method (Mehrotra, 1992), on a program in standard form."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubc.plugin import Array
+
+from .form import Form
+from .newton import Newton
+
+_TO_BOUNDARY = 0.9
+_MOST_CENTRING = 0.4
+# The few steps in which a size binds make the predictor overshoot. Unclipped, the corrector
+# follows it, and takes half as many iterations again.
+_CORRECTION = (-1, 4)
+
+
+@dataclass(frozen=True)
+class Point:
+    values: Array
+    prices: Array
+    reduced_costs: Array
+
+
+@dataclass(frozen=True)
+class Iterate:
+    point: Point
+    value: float
+    bound: float  # less what the negative reduced costs could gain at twice these values
+    miss: float  # of the worst row, relative to its side
+    spread: float  # the gap that would be left if the point were feasible
+
+    @property
+    def gap(self) -> float:
+        return max(abs(self.value - self.bound), self.spread) / max(abs(self.value), 1)
+
+    @property
+    def is_stuck(self) -> bool:
+        """The prices have outrun the plan: it is far from the start, or there is none."""
+        return self.bound - self.value > 0.1 * self.spread and self.miss > 1e-3
+
+
+def weights_at(form: Form, point: Point) -> Array:
+    return point.values / (form.unit * point.reduced_costs + 1e-12 * point.values)
+
+
+def iterates(form: Form, newton: Newton, start: Point) -> Iterator[Iterate]:
+    """Ever better points, until the numbers give out."""
+    sides, cost, unit = form.sides, form.cost, form.unit
+    x, y, z = start.values, start.prices, start.reduced_costs
+    tolerances = 1 / (form.flow + abs(sides))
+    while np.isfinite(total := float(x @ z)):
+        primal, reduced = sides - newton.times(x), cost - newton.transposed_times(y)
+        bound = sides @ y + 2 * np.minimum(reduced, 0) @ x + form.offset
+        miss = abs(primal * tolerances).max(initial=0)
+        point = Point(x, y, z)
+        yield Iterate(point, float(cost @ x + form.offset), float(bound), miss, total)
+        if not newton.factor(weights_at(form, point)):
+            return
+
+        dx, dy = newton.solve(unit * reduced, primal)
+        grow = dx / x  # relative changes, as they decide how far a step can go
+        fall = -1 - grow
+        forth, back = _reach(grow), _reach(fall)
+        products = x * z
+        left = products @ ((1 + forth * grow) * (1 + back * fall)) / total
+        centring = min(left**3, _MOST_CENTRING)
+        aim = centring * total / len(x) / products - 1 + np.clip(-grow * fall, *_CORRECTION)
+
+        # The misses shrink only as fast as the gap, or else a size that costs nothing runs away.
+        pace = 1 - centring
+        primal *= 1 if 1e-10 < miss < 1e-2 else pace
+        dx, dy = newton.solve(unit * (pace * (reduced - z) - aim * z), primal)
+        grow = dx / x
+        fall = aim - grow
+        near = max(_TO_BOUNDARY, 1 - 3 * left)
+        forth, back = (min(near, 0.995) * _reach(each) for each in (grow, fall))
+        x, y, z = x + forth * dx, y + back / unit * dy, z * (1 + back * fall)
+
+
+def _reach(changes: Array) -> float:
+    """The longest step, up to a whole one, that leaves everything at least zero."""
+    return 1 / max(-float(changes.min()), 1)
+
+
+def cold_start(form: Form, newton: Newton, boldness: float) -> Point | None:
+    """The least values and reduced costs that meet the equations, moved well inside.
+
+    The reduced costs are raised by `boldness`, and so are the prices that can be reached.
+    """
+    if not newton.factor(np.ones(len(form.cost))):
+        return None
+    x = newton.solve(0 * form.cost, form.sides)[0]
+    y = newton.solve(form.cost, 0 * form.sides)[1]
+    z = form.cost - newton.transposed_times(y)
+    x += max(-1.5 * x.min(), 0.01 * form.flow)
+    z += max(-1.5 * z.min(), 0.01 * form.price)
+    return Point(x + x @ z / z.sum() / 2, y, boldness * (z + x @ z / x.sum() / 2))

@@ -1,0 +1,24 @@
+"""Recognising a problem that only breaks the ties of an earlier one."""
+
+import numpy as np
+
+from hubc.plugin import Problem
+
+
+def only_holds(problem: Problem, earlier: Problem) -> bool:
+    """Whether it is the earlier problem, with one more row that limits the earlier objective."""
+    lengths, priced = np.diff(problem.matrix.indptr), np.count_nonzero(earlier.cost)
+    if problem.matrix.shape != (earlier.matrix.shape[0] + 1, len(earlier.cost)):
+        return False
+    for row in np.flatnonzero(lengths == priced)[-10:]:
+        others = np.arange(len(lengths)) != row
+        if np.allclose(abs(problem.matrix[[row]].toarray()[0]), abs(earlier.cost), 1e-9, 0):
+            pairs = (
+                (problem.row_lower[others], earlier.row_lower),
+                (problem.row_upper[others], earlier.row_upper),
+                (problem.lower, earlier.lower),
+                (problem.upper, earlier.upper),
+            )
+            if all(np.array_equal(*pair) for pair in pairs):
+                return not (problem.matrix[others] != earlier.matrix).nnz
+    return False

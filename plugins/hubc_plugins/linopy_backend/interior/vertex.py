@@ -1,0 +1,57 @@
+"""Of the equally good plans on a face, a simple one.
+
+The method ends in the middle of the face, where a tank fills and empties at once with heat that
+costs nothing. Few flows can move at all there, so the simplex method has little to do.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hubc.plugin import Array, Effort, Problem
+
+from .. import whole
+from .face import along_face
+from .form import Form
+from .newton import Newton
+
+# Relative to the dearest flow. It favours the plan that moves least.
+_FRICTION = 1e-6
+
+
+def simplest(form: Form, newton: Newton, point: Array, effort: Effort) -> Array:
+    """The problem's values, at the sizes of the point."""
+    problem, values = form.problem, form.values(point)
+    anywhere = np.random.default_rng(0).uniform(1, 2, len(point))
+    moves = form.moved(abs(along_face(newton, (point > 0) & ~form.is_wide, anywhere)) > 1e-6)
+    if not moves.any():
+        return values
+    rest = part_of(problem, moves, values)
+    cost = rest.cost / (abs(problem.cost[~problem.design]).max(initial=0) or 1)
+    cost += _FRICTION * ((rest.lower >= 0) & ~rest.design)
+    # Scaled, to lift the friction above HiGHS's tolerance.
+    found = whole.solve(replace(rest, cost=100 * cost), effort)
+    if found.status == "optimal":
+        values[moves] = found.values
+    return values
+
+
+def part_of(problem: Problem, free: Array, values: Array) -> Problem:
+    """What is left with the other columns held. The values stay feasible, despite rounding."""
+    matrix = problem.matrix[:, free]
+    rows = np.diff(matrix.indptr) > 0
+    matrix, activity = matrix[rows], (problem.matrix @ values)[rows]
+    least, most = problem.row_lower[rows], problem.row_upper[rows]
+    below, above = np.minimum(least - activity, 0), np.maximum(most - activity, 0)
+    own = matrix @ values[free]
+    return Problem(
+        problem.cost[free],
+        problem.objective(values * ~free),
+        matrix,
+        own + np.where(least == most, 0, below),
+        own + np.where(least == most, 0, above),
+        problem.lower[free],
+        problem.upper[free],
+        problem.integer[free],
+        problem.steps[free],
+    )
