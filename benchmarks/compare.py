@@ -63,7 +63,7 @@ def quickest(run: Callable[[], Measured], repeats: int) -> Measured:
 
 
 def settings_of(peer: str, work: Workload, given: argparse.Namespace) -> Iterator[tuple[str, str]]:
-    wanted = {best_method(peer, work) if name == "best" else name for name in given.methods}
+    wanted = {best_method(work) if name == "best" else name for name in given.methods}
     methods = [name for name in methods_for(work) if wanted & {name, "all"}]
     interfaces = PEERS[peer].interfaces[: None if given.all_interfaces else 1]
     return product(methods if work.is_solved else methods[:1], interfaces)

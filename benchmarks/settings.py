@@ -37,7 +37,10 @@ def methods_for(workload: Workload) -> dict[str, tuple[dict[str, str], dict[str,
     return {name: m for name, m in METHODS.items() if workload.points or "then" not in name}
 
 
-def best_method(peer: str, workload: Workload) -> str:
+def best_method(workload: Workload) -> str:
     if workload.gap:
         return "mip-simplex"
-    return "simplex" if workload.days == 1 else "ipx-no-crossover"
+    if workload.days == 1:
+        return "simplex"
+    # HiPO alone is no quicker along a front, and can fail at its cleanest end.
+    return "hipo-then-simplex" if workload.points else "hipo-no-crossover"
