@@ -17,9 +17,9 @@ _MOST_STEPS = 600
 _NEGLIGIBLE = 0.01
 
 
-def dive(problem: Problem, effort: Effort, threads: int | None) -> Solution | None:
+def dive(problem: Problem, effort: Effort) -> Solution | None:
     """`optimal` if it is within the gap, and None if it has found no plan."""
-    diver = _Diver(problem, effort, threads)
+    diver = _Diver(problem, effort)
     if not np.isfinite(bound := diver.value()):
         return None
     best, values = diver.descend(bound)
@@ -34,10 +34,10 @@ def dive(problem: Problem, effort: Effort, threads: int | None) -> Solution | No
 
 
 class _Diver:
-    def __init__(self, problem: Problem, effort: Effort, threads: int | None) -> None:
+    def __init__(self, problem: Problem, effort: Effort) -> None:
         self.problem, self.effort, self.whole = problem, effort, np.flatnonzero(problem.integer)
         sides, bounds = (problem.row_lower, problem.row_upper), (problem.lower, problem.upper)
-        self.highs = Highs(problem.cost, problem.matrix, sides, bounds, threads=threads)
+        self.highs = Highs(problem.cost, problem.matrix, sides, bounds)
         watch(self.highs.instance, lambda: effort)
 
     def value(self) -> float:

@@ -53,7 +53,7 @@ class LinopySolver:
         found = solve_in_blocks(problem, whole.solve, effort)
         if found or effort.gap < _LOOSE_GAP or problem.matrix.shape[0] < _DIVING_ROWS:
             return found
-        found = dive(problem, effort, None)
+        found = dive(problem, effort)
         if not found or found.status == "optimal":
             return found
         better = whole.solve(replace(problem, start=found.values), effort)
