@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import hubc
+from hubc_plugins.fronts import epsilon_constraint
 from hubs import THREE_SOURCES
 
 
@@ -146,6 +147,21 @@ def test_the_fit(models):
     fit = results.summary["studies"]["front"]["fit"]
     assert fit["coefficients"] == approx(line[::-1], rel=1e-4)
     assert fit["r_squared"] == approx(1 - residual / cost.var() / 6, rel=1e-5)
+    assert fit["inverse"]["coefficients"] == approx(np.polyfit(cost, co2, 2)[::-1], rel=1e-4)
+    assert fit["inverse"]["formula"].startswith("co2 = ")
+
+
+@pytest.mark.parametrize(("augmented", "more"), [("true", 1), ("false", 0)])
+def test_a_point_takes_a_second_solve_only_if_it_is_augmented(models, monkeypatch, augmented, more):
+    model = THREE_SOURCES + (
+        "var lots: integer\n0 <= lots <= 100\nwind.flow <= lots * 1 kW\n"
+        f"study front: epsilon_constraint(cost, co2) {{ points = 3; augmented = {augmented} }}"
+    )
+    seconds, refined = [], epsilon_constraint.refined
+    monkeypatch.setattr(epsilon_constraint, "refined", lambda *a: seconds.append(a) or refined(*a))
+    found = points(models.solved(model), ["cost", "co2"])
+    assert found == [approx(each, abs=1e-3) for each in [(100, 100), (550 / 3, 50), (500, 0)]]
+    assert len(seconds) == more
 
 
 @pytest.mark.parametrize(

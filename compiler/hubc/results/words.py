@@ -25,7 +25,8 @@ def remarks(found: Json) -> Iterator[str]:
         shares = f"{100 * each['least']:.0f} to {100 * each['most']:.0f} %"
         yield f"the choice holds while {name} has {shares} of the weight"
     if fit := found.get("fit"):
-        yield f"fit: {fit['formula']} (R² = {fit['r_squared']:.4f})"
+        for each in filter(None, (fit, fit.get("inverse"))):
+            yield f"fit: {each['formula']} (R² = {each['r_squared']:.4f})"
     for name, each in found.get("break_even", {}).items():
         yield f"break-even price for {name}: {figure(each['price'])} {each['unit']}"
 

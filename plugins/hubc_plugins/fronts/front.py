@@ -66,8 +66,10 @@ def as_front(
         "criteria": {goal.name: "maximize" if goal.maximize else "minimize" for goal in goals},
         "dropped": int(beaten.sum()),
         **summary,
-        **({"fit": _fit(values[order], goals, degree)} if degree else {}),
     }
+    if degree:
+        inverse = _fit(values[order, ::-1], goals[::-1], degree)
+        summary["fit"] = {**_fit(values[order], goals, degree), "inverse": inverse}
     status = overall([plan.status for plan, _ in tried])
     return Outcome(status, front, summary, table_of(session, front, goals), lost, labels)
 
