@@ -2,17 +2,18 @@
 
 import argparse
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 from processes import print_header, print_row, run_hubc
 from workloads import Workload, add_data_options, sources_in
 
-# What grows, from what, and its field.
+# Each is large enough at its smaller size that start-up does not hide the growth.
 GROWING = {
-    "steps": ("the hotel, {} days", Workload(days=36), "days"),
-    "sites": ("{} site(s), 28 days", Workload("sites", sites=1, days=28), "sites"),
-    "points": ("the hotel's front, 28 days, {} points", Workload(days=28, points=5), "points"),
+    "steps": {f"the hotel's year, steps of {n} min": Workload(minutes=n) for n in (60, 6)},
+    "sites": {f"{n} of the sites, a year": Workload("sites", sites=n) for n in (1, 10)},
+    "points": {
+        f"the hotel's front, 91 days, {n} points": Workload(days=91, points=n) for n in (5, 50)
+    },
 }
 
 
@@ -25,16 +26,15 @@ def main() -> None:
 
     print_header("work", "time, s", "peak memory, MB", "status", "growth of time", "of memory")
     for name in given.of:
-        title, small, field = GROWING[name]
         first = None
-        for count in (getattr(small, field), 10 * getattr(small, field)):
+        for title, work in GROWING[name].items():
             with tempfile.TemporaryDirectory() as scratch:
-                model = replace(small, **{field: count}).write(Path(scratch), sources_in(given))
+                model = work.write(Path(scratch), sources_in(given))
                 run = run_hubc(model, Path(scratch, "out"), cap=given.cap)
             first = first or run
             over = "over " if run.is_capped else ""
             print_row(
-                title.format(count),
+                title,
                 f"{over}{run.seconds:.1f}",
                 f"{run.megabytes:.0f}",
                 "capped" if run.is_capped else run.answer["status"],
