@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from itertools import combinations
 
 import openpyxl
 import pytest
@@ -22,6 +23,9 @@ boiler[site]: Boiler(gas -> heat) {{ efficiency = 80 % }}
 wood[site]: Supply(heat) {{ price = 0.1 EUR/kWh }}
 tank[site]: Storage(heat) {{ size = 10 kWh }}
 rooms[site]: Demand(heat) {{ load = 5 kW }}
+bus steam: heat
+steam_from_the_old_mill_by_the_river_in_the_valley: Supply(steam) {{ price = 0 EUR/kWh }}
+laundry: Demand(steam) {{ load = 5 kW }}
 minimize cost
 scenario before {{ remove boiler, mains }}
 metric saving: EUR/yr = before.cost - cost
@@ -69,6 +73,19 @@ def test_every_chart_is_drawn_and_fits_a_phone(page):
     assert page.locator(".sankey-link").count() >= 3
     assert page.locator("figure:has(.main-svg)").count() == page.locator("figure").count() > 5
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+@pytest.mark.parametrize("width", [700, 375])
+def test_no_two_labels_of_the_sankey_overlap(page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.evaluate("drawAll()")
+    boxes = [label.bounding_box() for label in page.locator(".node-label").all()]
+    assert len(boxes) >= 5
+    for a, b in combinations(boxes, 2):
+        assert any(
+            max(a[start], b[start]) >= min(a[start] + a[size], b[start] + b[size])
+            for start, size in (("x", "width"), ("y", "height"))
+        )
 
 
 def test_labels_stay_text(page):

@@ -79,6 +79,7 @@ def sankey(data: Arrays, flows: Mapping[str, Labelled]) -> Iterator[Figure]:
         }
         trace = {
             "type": "sankey",
+            "arrangement": "fixed",
             "valueformat": ",.4~r",
             "valuesuffix": " MWh/yr",
             "node": {

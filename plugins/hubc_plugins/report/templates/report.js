@@ -1,5 +1,7 @@
 const figures = JSON.parse(document.getElementById("figures").textContent);
 const PRINT_WIDTH = 680;
+const SANKEY_COLUMN_WIDTH = 125;
+const CONFIG = { displayModeBar: false };
 
 function element(tag, text, ...children) {
   const made = document.createElement(tag);
@@ -15,6 +17,36 @@ function showDesign(holder, design) {
   const pair = element("div", "", ...tables);
   pair.className = "pair";
   holder.querySelector(".design").replaceChildren(element("h3", design.title), pair);
+}
+
+// Plotly lets a Sankey's labels collide. Move each up or down to the nearest free place.
+function separateLabels(plot) {
+  const frame = plot.getBoundingClientRect();
+  const placed = [];
+  for (const label of plot.querySelectorAll(".node-label")) {
+    const { left, right, top, bottom } = label.getBoundingClientRect();
+    const near = placed.filter((other) => other.left < right + 4 && left < other.right + 4);
+    const isFree = (shift) =>
+      top + shift >= frame.top &&
+      bottom + shift <= frame.bottom &&
+      near.every((other) => other.bottom <= top + shift || bottom + shift <= other.top);
+    const shifts = [0, ...near.flatMap((other) => [other.bottom - top + 1, other.top - bottom - 1])];
+    const shift = shifts.sort((a, b) => Math.abs(a) - Math.abs(b)).find(isFree) ?? 0;
+    label.style.translate = `0 ${shift}px`;
+    placed.push({ left, right, top: top + shift, bottom: bottom + shift });
+  }
+}
+
+// Always anew, since an update is animated and cannot be measured until it ends.
+function drawSankey(plot, data, layout, mayScroll) {
+  const drawAt = (width) => Plotly.newPlot(plot, data, { ...layout, width }, CONFIG);
+  let drawn = drawAt(layout.width);
+  const lefts = [...plot.querySelectorAll(".node-rect")].map((node) => Math.round(node.getBoundingClientRect().left));
+  const needed = SANKEY_COLUMN_WIDTH * (new Set(lefts).size - 1);
+  if (mayScroll && needed > layout.width) drawn = drawAt(needed);
+  plot.style.overflowX = mayScroll ? "auto" : "";
+  separateLabels(plot);
+  return drawn;
 }
 
 function draw(holder, width) {
@@ -34,8 +66,9 @@ function draw(holder, width) {
     yaxis: axis(view.layout.yaxis),
     width: width ?? plot.clientWidth,
   };
+  if (view.data[0]?.type === "sankey") return drawSankey(plot, view.data, layout, !width);
   const isNew = !plot.hasChildNodes();
-  const drawn = Plotly.react(plot, view.data, layout, { displayModeBar: false });
+  const drawn = Plotly.react(plot, view.data, layout, CONFIG);
   if (isNew && figure.first_design !== null) {
     showDesign(holder, figure.designs[figure.first_design]);
     plot.on("plotly_click", ({ points }) => {
