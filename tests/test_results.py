@@ -29,16 +29,31 @@ def test_results_are_the_same_when_opened_again(results, tmp_path):
 
 def test_format_1_opens_whole():
     opened = hubc.open_results(SAMPLES / "format_1")
-    # 1 + 2 + 3 + 4 kWh of heat at 1 EUR; or from the heat pump, at 2 EUR and no CO2.
-    assert opened.metrics == approx({"cost": 10, "co2": 2})
+    # 1 + 2 + 3 + 4 kW for 36 h, of heat at 1 EUR/kWh; or from the heat pump, at 2 EUR and no CO2.
+    assert opened.metrics == approx({"cost": 360, "co2": 72, "saving": 360})
     assert opened.sizes["boiler"] == approx({"north": 2, "süd": 4})
-    assert opened.data["boiler.heat"].sel(site="süd").values == approx([3, 4])
-    assert str(opened.data["time.start"].values[1]).startswith("2026-01-01T01:00")
+    assert opened.data["boiler.heat"].sel(site="süd").values == approx([3, 4] * 3)
+    assert str(opened.data["time.start"].values[1]).startswith("2026-01-01T12:00")
     assert opened.data["heat.price"].attrs["units"] == "EUR/kWh"
-    assert opened.points["front"]["cost"].values == approx([10, 15, 20], rel=1e-5)
+    assert opened.points["front"]["cost"].values == approx([360, 540, 720], rel=1e-5)
     assert list(opened.study("pick")["rank"]) == [2, 1, 3]
-    assert opened.table("shares").query("metric == 'co2'")["value"].sum() == approx(2)
+    assert opened.table("shares").query("metric == 'co2'")["value"].sum() == approx(72)
     assert "study front" in opened.provenance["model"][0]["text"]
+    assert opened.summary["baselines"]["electric"]["metrics"]["cost"] == approx(720)
+    assert opened.summary["topology"]["components"]["pump"]["technology"] == "HeatPump"
+    assert opened.summary["typical_days"]["replay"]["objective"]["value"] == approx(360)
+    assert [each["code"] for each in opened.summary["diagnostics"]] == ["idle"]
+
+
+def test_a_report_is_made_of_format_1(tmp_path):
+    page = hubc.open_results(SAMPLES / "format_1").export(tmp_path / "report.html")
+    assert "electric" in page.read_text(encoding="utf-8").partition('id="answer"')[2][:2000]
+
+
+def test_the_newest_sample_has_all_that_is_written(results):
+    sample = hubc.open_results(SAMPLES / f"format_{results.summary['format']}")
+    assert sample.summary.keys() == results.summary.keys()
+    assert sample.provenance.keys() == results.provenance.keys()
 
 
 def test_the_folder_holds_tidy_tables_and_what_made_them(results, tmp_path):
@@ -49,7 +64,7 @@ def test_the_folder_holds_tidy_tables_and_what_made_them(results, tmp_path):
         4,
         "kW",
         "heat",
-        "2026-01-01 01:00:00",
+        "2026-01-01 12:00:00",
     )
     made = json.loads((folder / "manifest.json").read_text())["provenance"]
     digest = hashlib.sha256((SAMPLES / "source" / "loads.csv").read_bytes()).hexdigest()
