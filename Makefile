@@ -28,6 +28,7 @@ cases: $(VENV)/.hubc
 
 # Each peer gets an environment of its own. For the options: ARGS=--help.
 benchmark: $(VENV)/.hubc $(foreach peer,pypsa oemof calliope,.venv-$(peer)/.installed)
+	$(BIN)/python -m compileall -q compiler grammar plugins stdlib_techs
 	$(BIN)/python benchmarks/compare.py $(ARGS)
 
 $(VENV)/.hubc: pyproject.toml
