@@ -5,17 +5,19 @@ import json
 import os
 import sys
 import time
+from functools import cached_property
 from types import TracebackType
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import typer
-from rich.console import Console
-from rich.status import Status
-from rich.text import Text
 
 from ..api import UsageError
 from ..diagnostics import Diagnostic, HubError, printable, render
 from ..results.document import Json, document
+
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.status import Status
 
 _EXIT = {
     "ok": 0,
@@ -38,12 +40,15 @@ class Output:
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
         self._as_json, self._quiet, self._verbose = as_json, quiet, verbose
-        self._errors = Console(
-            stderr=True, soft_wrap=True, highlight=False, markup=False, emoji=False
-        )
         self._spinner: Status | None = None
         self._started = self._last_line = time.monotonic()
         self._answer: tuple[Json, str | None] | None = None
+
+    @cached_property
+    def _errors(self) -> "Console":
+        from rich.console import Console  # slow to import, and a script seldom needs it
+
+        return Console(stderr=True, soft_wrap=True, highlight=False, markup=False, emoji=False)
 
     def __enter__(self) -> Self:
         # Solvers and plugins print as they please, some of them from C.
@@ -75,7 +80,9 @@ class Output:
         message = printable(message)
         if self._verbose:
             self._errors.print(f"[{now - self._started:.1f} s] {message}")
-        elif self._errors.is_terminal:
+        elif sys.stderr.isatty() and self._errors.is_terminal:
+            from rich.text import Text
+
             self._spinner = self._spinner or self._errors.status("")
             self._spinner.update(Text(message))
             self._spinner.start()
@@ -94,6 +101,8 @@ class Output:
         for diagnostic in summary["diagnostics"]:
             if self._quiet and diagnostic["severity"] != "error":
                 continue
+            from rich.text import Text
+
             shown = Text(render(diagnostic) + "\n")
             colour = "red" if diagnostic["severity"] == "error" else "yellow"
             shown.highlight_regex(r"\A\w+\[[\w-]+\]|(?<= )\^+(?= |\n)", f"bold {colour}")
