@@ -70,7 +70,7 @@ study f: epsilon_constraint(sum(x over hour), -sum(x over hour)) { points = 2 }
         (["run", "model.hub"], "bus = =", NUMERIC | SOLVERS),
         (["check", "model.hub"], BOILER + "study f: epsilon_constraint(cost, cost)", SOLVERS),
         (["run", "model.hub"], DATED_FRONT, {"pandas", "xarray", "linopy", "pyomo", "plotly"}),
-        (["run", "model.hub", "--json"], BOILER, {"rich"}),
+        (["run", "model.hub", "--json"], DATED_FRONT, {"rich"}),
     ],
 )
 def test_nothing_heavy_is_imported_before_it_is_needed(models, arguments, text, absent):
