@@ -56,7 +56,8 @@ def iterates(form: Form, newton: Newton, start: Point) -> Iterator[Iterate]:
         bound = sides @ y + 2 * np.minimum(reduced, 0) @ x + form.offset
         miss = abs(primal * tolerances).max(initial=0)
         point = Point(x, y, z)
-        yield Iterate(point, float(cost @ x + form.offset), float(bound), miss, total)
+        value = float(cost @ x + form.offset)
+        yield Iterate(point, value, float(bound), miss, total)
         if not newton.factor(weights_at(form, point)):
             return
 
@@ -69,10 +70,12 @@ def iterates(form: Form, newton: Newton, start: Point) -> Iterator[Iterate]:
         centring = min(left**3, _MOST_CENTRING)
         aim = centring * total / len(x) / products - 1 + np.clip(-grow * fall, *_CORRECTION)
 
-        # The misses shrink only as fast as the gap, or else a size that costs nothing runs away.
-        pace = 1 - centring
+        # At first the misses shrink only as fast as the gap, or else a size that costs nothing runs
+        # away. Then they are closed, but not below the rounding error.
+        dual, pace = reduced - z, 1 - centring
         primal *= 1 if 1e-10 < miss < 1e-2 else pace
-        dx, dy = newton.solve(unit * (pace * (reduced - z) - aim * z), primal)
+        dual *= 1 if total < 0.1 * abs(value) and abs(dual).max() > 1e-8 * form.price else pace
+        dx, dy = newton.solve(unit * (dual - aim * z), primal)
         grow = dx / x
         fall = aim - grow
         near = max(_TO_BOUNDARY, 1 - 3 * left)

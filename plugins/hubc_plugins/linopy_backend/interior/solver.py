@@ -21,7 +21,7 @@ _EXACT, _NEARLY_FEASIBLE, _DIVERGED = 1e-9, 1e-5, 1e6
 # A tight cap can cost a hundred times the prices in the model. Starting there is slower otherwise.
 _BOLD = 100
 # A point this far from the optimum is near the path of a similar problem too.
-_RESTART_GAP = 0.1
+_RESTART_GAP = 0.04
 _GRACE_SECONDS = 10
 
 
