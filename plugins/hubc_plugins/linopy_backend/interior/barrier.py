@@ -101,3 +101,12 @@ def cold_start(form: Form, newton: Newton, boldness: float) -> Point | None:
     x += max(-1.5 * x.min(), 0.01 * form.flow)
     z += max(-1.5 * z.min(), 0.01 * form.price)
     return Point(x + x @ z / z.sum() / 2, y, boldness * (z + x @ z / x.sum() / 2))
+
+
+def warm_start(optimum: Point, early: Point) -> Point:
+    """A similar problem's optimum, drawn back inside (Skajaa, Andersen and Ye, 2013)."""
+    return Point(
+        0.85 * optimum.values + 0.15 * early.values,
+        0.7 * optimum.prices + 0.3 * early.prices,
+        0.7 * optimum.reduced_costs + 0.3 * early.reduced_costs,
+    )

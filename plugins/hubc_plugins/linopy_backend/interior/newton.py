@@ -39,8 +39,8 @@ class Newton:
         ]
         i, j, weight, factor = map(np.concatenate, zip(*parts, strict=True))
         del parts
-        keys, entry = np.unique(j.astype(np.int64) * order + i, return_inverse=True)
-        places = entry.astype(np.int32), weight.astype(np.int32)
+        keys, entry = _distinct(j.astype(np.int64) * order + i)
+        places = entry, weight.astype(np.int32)
         self._assembly = csr_array((factor, places), (len(keys), one + 1))
         self._diagonal = entry[-order:].copy()
         starts = np.r_[0, np.bincount(keys // order, minlength=order).cumsum()]
@@ -100,6 +100,15 @@ class Newton:
     def _parts(self, point: Array) -> tuple[Array, Array, Array]:
         end = self._narrow + self._ceiled
         return point[: self._narrow], point[self._narrow : end], point[end:]
+
+
+def _distinct(keys: Array) -> tuple[Array, Array]:
+    """`np.unique` with its inverse, by a sort that gains from the long sorted runs."""
+    order = np.argsort(keys, kind="stable")
+    keys, places = keys[order], np.empty(len(keys), np.int32)
+    is_new = np.r_[True, keys[1:] != keys[:-1]]
+    places[order] = np.cumsum(is_new, dtype=np.int32) - 1
+    return keys[is_new], places
 
 
 def _products(

@@ -8,7 +8,7 @@ import numpy as np
 
 from hubc.plugin import Array, Effort, Problem, Solution, relative_gap
 
-from .barrier import Iterate, Point, cold_start, iterates
+from .barrier import Iterate, Point, cold_start, iterates, warm_start
 from .face import along_face, purified
 from .form import Form
 from .newton import Newton
@@ -20,8 +20,7 @@ _PATIENCE = 100  # iterations in which the distance to the optimum has to halve
 _EXACT, _NEARLY_FEASIBLE, _DIVERGED = 1e-9, 1e-5, 1e6
 # A tight cap can cost a hundred times the prices in the model. Starting there is slower otherwise.
 _BOLD = 100
-# A point this far from the optimum is near the path of a similar problem too.
-_RESTART_GAP = 0.04
+_EARLY_GAP = 0.3
 _GRACE_SECONDS = 10
 
 
@@ -30,7 +29,7 @@ class _Optimum:
     form: Form
     last: Iterate
     purified: Array
-    restart: Point | None
+    early: Point | None  # well inside, for a start on a similar problem
     iterations: int
 
 
@@ -49,12 +48,15 @@ class Interior:
             self._newton = earlier = None  # to free their memory first
             self._newton = Newton(form.shape)
         newton = self._newton
-        warm = earlier.restart if earlier and np.array_equal(earlier.form.cost, form.cost) else None
-        del earlier
         found = None
-        if start := warm or cold_start(form, newton, 1):
+        if earlier and earlier.early and np.array_equal(earlier.form.cost, form.cost):
+            early, start = earlier.early, warm_start(earlier.last.point, earlier.early)
+        else:
+            early, start = None, cold_start(form, newton, 1)
+        del earlier
+        if start:
             path = takewhile(lambda each: not each.is_stuck, iterates(form, newton, start))
-            found = _follow(form, newton, path, effort)
+            found = _follow(form, newton, path, effort, early)
         if not found and effort.seconds_left and (start := cold_start(form, newton, _BOLD)):
             found = _follow(form, newton, iterates(form, newton, start), effort)
         self._earlier = found
@@ -92,15 +94,15 @@ class Interior:
         return replace(best, duals=None) if relative_gap(held, exact.last.bound) < 5e-8 else None
 
 
-def _follow(form: Form, newton: Newton, path: Iterator[Iterate], effort: Effort) -> _Optimum | None:
-    restart = None
+def _follow(
+    form: Form, newton: Newton, path: Iterator[Iterate], effort: Effort, early: Point | None = None
+) -> _Optimum | None:
     for count, (each, is_near) in enumerate(_watched(path, effort)):
-        if not restart and each.gap <= _RESTART_GAP and each.miss < 1 and not each.is_stuck:
-            restart = each.point
+        early = early or each.point if each.gap <= _EARLY_GAP and each.miss < 1 else None
         if is_near and (point := purified(form, newton, each.point)) is not None:
             gap = relative_gap(float(form.cost @ point + form.offset), each.bound)
             if effort.is_met(gap) or not effort.seconds_left:
-                return _Optimum(form, each, point, restart, count)
+                return _Optimum(form, each, point, early, count)
     return None
 
 

@@ -32,7 +32,7 @@ def simplest(form: Form, newton: Newton, point: Array, effort: Effort) -> Array:
     # Scaled, to lift the friction above HiGHS's tolerance.
     found = whole.solve(replace(rest, cost=100 * cost), effort)
     if found.status == "optimal":
-        values[moves] = found.values
+        values[moves] = np.where(abs(found.values) < 1e-9, 0, found.values)
     return values
 
 
