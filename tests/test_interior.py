@@ -18,7 +18,7 @@ DIRECT = "solver.strategy=direct"
 
 @pytest.fixture(autouse=True)
 def every_horizon_is_long(monkeypatch):
-    monkeypatch.setattr("hubc_plugins.linopy_backend.strategy._LONG_HORIZON_ROWS", 0)
+    monkeypatch.setattr("hubc_plugins.linopy_backend.strategy._SIZING_ROWS", 0)
 
 
 def hub(seed):
@@ -83,7 +83,7 @@ def test_prices_hold_the_cost_of_capacity(models):
         ("maximize tank.size", "unbounded"),
     ],
 )
-def test_without_an_optimum_another_method_says_why(models, change, status):
+def test_without_an_optimum_it_says_why(models, change, status):
     assert models.run(FREE_HEAT + change).status == status
 
 

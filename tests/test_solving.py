@@ -143,6 +143,12 @@ def test_a_cap_on_a_long_horizon(models, strategy, method):
     assert results.metrics["cost"] == approx(365 * (0.1 * 19.5 + 0.3 * 6) + 75, rel=1e-4)
 
 
+@pytest.mark.parametrize("cap", [12, 23.99])
+def test_a_cap_below_the_demand_is_out_of_reach(models, cap):
+    model = YEAR.replace("365 d", "100 d") + f"total(grid.buy) <= 365 * {cap} kWh/yr"
+    assert models.run(model).status == "infeasible"
+
+
 def test_a_long_infeasible_horizon_names_the_date(models):
     limit = "grid.limit=if hour == 1447 then 0.25 kW else 9 kW"
     (error,) = models.run(YEAR, limit, "store.max_size=0 kWh").summary["diagnostics"]

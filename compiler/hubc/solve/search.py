@@ -133,7 +133,7 @@ class Search:
         is_final = is_exact and (found.duals is not None or not self.priced)
         if relaxed.integer.any() and not relaxed.terms and not is_final:
             # A binary at 1e-7 times a large limit would let a flow through.
-            again = solve_reduced(self.solver, relaxed.fixed(relaxed.integer, values), brief)
+            again = self._closely(relaxed.fixed(relaxed.integer, values), brief)
             plan = (
                 replace(again, design_fixed=True)
                 if again.status == "optimal"
@@ -144,7 +144,7 @@ class Search:
         if not inexact and (self._offer(plan) or self._offer(self._tidied(plan, brief))):
             return
         assert plan.values is not None
-        pinned = solve_reduced(self.solver, rewriter.pinned(plan.values), brief)
+        pinned = self._closely(rewriter.pinned(plan.values), brief)
         self._offer(
             replace(
                 pinned,
@@ -181,6 +181,12 @@ class Search:
             return replace(search.run(effort), design_fixed=True)
         except HubError:  # a bound is lacking, which the next round derives or asks for
             return Solution("stopped")
+
+    def _closely(self, problem: Problem, effort: Effort) -> Solution:
+        """A linear follow-up, which must not use up the gap a second time."""
+        is_linear = not (problem.integer & (problem.lower < problem.upper)).any()
+        share = 0.01 if is_linear and not problem.terms else 1
+        return solve_reduced(self.solver, problem, replace(effort, gap=share * effort.gap))
 
     def _tidied(self, plan: Solution, effort: Effort) -> Solution:
         pressure = np.zeros(len(self.relaxed.cost))

@@ -24,7 +24,6 @@ def growth(solver: Solver, problem: Problem, effort: Effort) -> Array | None:
         lower=cone(problem.lower),
         upper=cone(problem.upper),
         integer=np.zeros_like(problem.integer),
-        steps=np.zeros_like(problem.steps),
     )
     length = np.isfinite(problem.lower).astype(float)
     gain = problem.cost / max(abs(problem.cost).max(initial=0), 1e-12)

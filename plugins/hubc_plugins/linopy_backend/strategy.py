@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from .benders.decomposition import Decomposition
     from .interior.solver import Interior
 
-# Below this a direct solve takes a second or two.
+# Below this the simplex method takes a few tenths of a second.
+_SIZING_ROWS = 5000
 _LONG_HORIZON_ROWS = 20_000
 # Benders's rounds grow with the number of sizes, and beyond this they cost more than they save.
 _MOST_SIZES = 60
@@ -32,24 +33,35 @@ class LinopySolver:
 
     def solve(self, problem: Problem, effort: Effort) -> Solution:
         use_threads(self._settings.threads)
-        strategy, is_linear = self._settings.strategy, not problem.integer.any()
-        long = problem.matrix.shape[0] >= _LONG_HORIZON_ROWS
+        is_linear = not problem.integer.any()
         # Whole, a long horizon with sizes takes an interior-point method half the time of simplex.
-        interior = bool(long and is_linear and problem.design.any())
-        if self._name != "highs" or (strategy == "direct" and not effort.one_of_many):
+        interior = bool(_is_long(problem) and is_linear and problem.design.any())
+        if self._name != "highs" or (
+            self._settings.strategy == "direct" and not effort.one_of_many
+        ):
             return direct.solve(
                 problem, self._name, self._settings.threads, effort, interior=interior
             )
         solution = None
-        if not is_linear and not (effort.careful or effort.one_of_many):
-            solution = self._with_integers(problem, effort)
-        elif is_linear and not effort.careful and (long or strategy == "decomposed"):
-            if strategy == "auto" and not effort.one_of_many:
-                solution = solve_in_blocks(problem, whole.solve, effort)
-            solution = solution or solve_without_proportions(problem, partial(self._long, effort))
+        if not effort.careful:
+            solution = (self._linear if is_linear else self._with_integers)(problem, effort)
         return solution or whole.solve(problem, effort, solver="ipm" if interior else None)
 
+    def _linear(self, problem: Problem, effort: Effort) -> Solution | None:
+        if self._settings.strategy == "decomposed":
+            return solve_without_proportions(problem, partial(self._decomposed, effort))
+        if effort.one_of_many:
+            return None
+        found = solve_in_blocks(problem, whole.solve, effort) if _is_long(problem) else None
+        if not found and _is_sizing(problem):
+            found = solve_without_proportions(problem, lambda p: self._interior.solve(p, effort))
+        if not found and _is_long(problem) and effort.seconds_left:
+            found = solve_without_proportions(problem, partial(self._decomposed, effort))
+        return found
+
     def _with_integers(self, problem: Problem, effort: Effort) -> Solution | None:
+        if effort.one_of_many:
+            return None
         found = solve_in_blocks(problem, whole.solve, effort)
         if found or effort.gap < _LOOSE_GAP or problem.matrix.shape[0] < _DIVING_ROWS:
             return found
@@ -61,14 +73,10 @@ class LinopySolver:
             return found
         return replace(better, bound=max(better.bound, found.bound))
 
-    def _long(self, effort: Effort, problem: Problem) -> Solution | None:
-        is_asked = self._settings.strategy == "decomposed"
-        if problem.design.any() and not (problem.design.all() or is_asked):
-            found = self._interior.solve(problem, effort)
-            if found or not effort.seconds_left:
-                return found or Solution("stopped")
+    def _decomposed(self, effort: Effort, problem: Problem) -> Solution | None:
         from .benders.split import split
 
+        is_asked = self._settings.strategy == "decomposed"
         if (parts := split(problem)) and (is_asked or parts.linking.sum() <= _MOST_SIZES):
             return self._decomposition.solve(parts, effort)
         return None
@@ -85,3 +93,12 @@ class LinopySolver:
         from .benders.decomposition import Decomposition
 
         return Decomposition()
+
+
+def _is_long(problem: Problem) -> bool:
+    return bool(problem.matrix.shape[0] >= _LONG_HORIZON_ROWS)
+
+
+def _is_sizing(problem: Problem) -> bool:
+    """Whether it chooses both sizes and their operation, over enough steps to be slow."""
+    return bool(problem.matrix.shape[0] >= _SIZING_ROWS and 0 < problem.design.mean() < 1)

@@ -17,6 +17,10 @@ _MOST_CENTRING = 0.4
 _CORRECTION = (-1, 4)
 
 
+class Unbounded(Exception):
+    """The values have become a ray along which the cost falls."""
+
+
 @dataclass(frozen=True)
 class Point:
     values: Array
@@ -57,6 +61,9 @@ def iterates(form: Form, newton: Newton, start: Point) -> Iterator[Iterate]:
         miss = abs(primal * tolerances).max(initial=0)
         point = Point(x, y, z)
         value = float(cost @ x + form.offset)
+        falls = form.offset - value > 1e-6 * form.price * (largest := x.max())
+        if falls and max(abs(primal).max(), abs(sides).max(), form.flow) < 1e-9 * largest:
+            raise Unbounded
         yield Iterate(point, value, float(bound), miss, total)
         if not newton.factor(weights_at(form, point)):
             return

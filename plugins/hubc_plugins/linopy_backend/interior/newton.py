@@ -106,7 +106,7 @@ def _distinct(keys: Array) -> tuple[Array, Array]:
     """`np.unique` with its inverse, by a sort that gains from the long sorted runs."""
     order = np.argsort(keys, kind="stable")
     keys, places = keys[order], np.empty(len(keys), np.int32)
-    is_new = np.r_[True, keys[1:] != keys[:-1]]
+    is_new = np.diff(keys, prepend=-1) != 0
     places[order] = np.cumsum(is_new, dtype=np.int32) - 1
     return keys[is_new], places
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import chain, islice, takewhile
 
 import numpy as np
 
 from hubc.plugin import Array, Effort, Problem, Solution, relative_gap
 
-from .barrier import Iterate, Point, cold_start, iterates, warm_start
+from .barrier import Iterate, Point, Unbounded, cold_start, iterates, warm_start
+from .caps import least_excess
 from .face import along_face, purified
 from .form import Form
 from .newton import Newton
@@ -17,11 +18,12 @@ from .vertex import part_of, simplest
 
 _MOST_ITERATIONS = 500
 _PATIENCE = 100  # iterations in which the distance to the optimum has to halve
-_EXACT, _NEARLY_FEASIBLE, _DIVERGED = 1e-9, 1e-5, 1e6
+_SETTLING = 10  # iterations before a start can be judged
+_EXACT, _NEARLY_FEASIBLE, _DIVERGED = 1e-9, 1e-5, 1e4
 # A tight cap can cost a hundred times the prices in the model. Starting there is slower otherwise.
 _BOLD = 100
 _EARLY_GAP = 0.3
-_GRACE_SECONDS = 10
+_SIMPLEX_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -40,9 +42,16 @@ class Interior:
 
     @np.errstate(all="ignore")  # without an optimum, the numbers run away
     def solve(self, problem: Problem, effort: Effort) -> Solution | None:
-        """None if it gets nowhere, as when there is no optimum."""
-        if effort.breaks_ties and (best := self._among_ties(problem, effort)):
-            return best
+        """None if it gets nowhere, as it mostly does when there is no plan."""
+        if not problem.cost.any():
+            return self._any_plan(problem, effort)
+        try:
+            best = self._among_ties(problem, effort) if effort.breaks_ties else None
+            return best or self._optimum(problem, effort)
+        except Unbounded:
+            return Solution("unbounded")
+
+    def _optimum(self, problem: Problem, effort: Effort) -> Solution | None:
         form, earlier, self._earlier = Form(problem), self._earlier, None
         if not (self._newton and self._newton.shape.equals(form.shape)):
             self._newton = earlier = None  # to free their memory first
@@ -55,12 +64,26 @@ class Interior:
             early, start = None, cold_start(form, newton, 1)
         del earlier
         if start:
-            path = takewhile(lambda each: not each.is_stuck, iterates(form, newton, start))
+            path = iterates(form, newton, start)
+            path = chain(islice(path, _SETTLING), takewhile(lambda each: not each.is_stuck, path))
             found = _follow(form, newton, path, effort, early)
         if not found and effort.seconds_left and (start := cold_start(form, newton, _BOLD)):
             found = _follow(form, newton, iterates(form, newton, start), effort)
         self._earlier = found
-        return _solution(found, newton, effort) if found else None
+        if found:
+            return _solution(found, newton, effort)
+        self._newton = None
+        return Solution("infeasible") if _is_capped_too_low(problem, effort) else None
+
+    def _any_plan(self, problem: Problem, effort: Effort) -> Solution | None:
+        """With no objective all plans are equal, which would leave the simplex method too much."""
+        effort = replace(effort, gap=0.01, breaks_ties=False)
+        least = replace(problem, cost=np.isfinite(problem.lower).astype(float), offset=0)
+        found = self.solve(least, effort) if least.cost.any() else None
+        if not found or found.values is None:
+            return found
+        duals = np.zeros(len(problem.row_lower))
+        return replace(found, status="optimal", bound=problem.offset, duals=duals)
 
     def _among_ties(self, problem: Problem, effort: Effort) -> Solution | None:
         """The best on the last problem's optimal face.
@@ -85,7 +108,7 @@ class Interior:
             face = replace(form.face(~is_free), cost=problem.cost, offset=problem.offset)
             values, free = form.values(exact.purified), face.lower < face.upper
             best = Interior().solve(part_of(face, free, values), effort)
-            if not best:
+            if not best or best.values is None:
                 return None
             values[free] = best.values
             best = replace(best, values=values)
@@ -104,6 +127,19 @@ def _follow(
             if effort.is_met(gap) or not effort.seconds_left:
                 return _Optimum(form, each, point, early, count)
     return None
+
+
+def _is_capped_too_low(problem: Problem, effort: Effort) -> bool:
+    if not effort.seconds_left or not (excess := least_excess(problem)):
+        return False
+    form = Form(excess)
+    newton = Newton(form.shape)
+    start = cold_start(form, newton, 1)
+    path = _watched(iterates(form, newton, start), effort) if start else ()
+    for each, _ in path:
+        if each.gap < 0.01 and each.miss <= _NEARLY_FEASIBLE:
+            return each.bound > 1
+    return False
 
 
 def _watched(path: Iterator[Iterate], effort: Effort) -> Iterator[tuple[Iterate, bool]]:
@@ -130,7 +166,7 @@ def _watched(path: Iterator[Iterate], effort: Effort) -> Iterator[tuple[Iterate,
 def _solution(found: _Optimum, newton: Newton, effort: Effort) -> Solution:
     form, last = found.form, found.last
     effort.progress("settling the plan")
-    values = simplest(form, newton, found.purified, effort.allowing(_GRACE_SECONDS))
+    values = simplest(form, newton, found.purified, effort.within(0).allowing(_SIMPLEX_SECONDS))
     if not effort.is_met(relative_gap(form.problem.objective(values), last.bound)):
         values = min(values, form.values(found.purified), key=form.problem.objective)
     is_optimal = effort.is_met(relative_gap(form.problem.objective(values), last.bound))
