@@ -80,6 +80,7 @@ def test_prices_hold_the_cost_of_capacity(models):
     ("change", "status"),
     [
         ("boiler.size <= 1 kW; tank.size <= 1 kWh", "infeasible"),
+        ("boiler.size >= 5 kW; boiler.size <= 4 kW", "infeasible"),
         ("maximize tank.size", "unbounded"),
     ],
 )
@@ -133,3 +134,35 @@ def test_solvers_with_different_threads_share_a_process():
     for threads in (None, 2, 1, 3):
         found = LinopySolver(SolverSettings(threads=threads)).solve(problem, Effort(1e-7))
         assert problem.objective(found.values) == approx(by_scipy(problem))
+
+
+CHOICES = """
+set hour = 0..3
+time.weight = 1
+bus heat, gas
+mains: Supply(gas) { price = 1 EUR/kWh }
+small: Boiler(gas -> heat) { efficiency = 100 %; unit_size = 3 kW; upkeep = 2 EUR/(kW*yr) }
+large: Boiler(gas -> heat) { efficiency = 100 %; unit_size = 7 kW; upkeep = 1.5 EUR/(kW*yr) }
+fitted: Boiler(gas -> heat) {
+  efficiency = 100 %; capex = 1 EUR/kW; fixed_capex = 12 EUR; life = 1 yr; max_size = 9 kW
+}
+param peak = 1 kW
+home: Demand(heat) { load = by hour [0, 1, 0.5, 0] * peak }
+"""
+
+
+@pytest.mark.parametrize("peak", [2, 8, 11.5, 15.5, 23])
+def test_a_few_choices_of_design_are_branched_on(models, monkeypatch, peak):
+    monkeypatch.setattr("hubc_plugins.linopy_backend.strategy._LONG_HORIZON_ROWS", 0)
+    rests = {(a, b): max(peak - 3 * a - 7 * b, 0) for a in range(9) for b in range(5)}
+    costs = [6 * a + 10.5 * b + (rest and 12 + rest) for (a, b), rest in rests.items() if rest <= 9]
+    summary = models.solved(CHOICES, f"peak={peak} kW").summary
+    assert "branch and bound" in summary["method"]
+    assert summary["metrics"]["cost"] == approx(min(costs) + 1.5 * peak, rel=1e-4)
+    assert summary["objective"]["bound"] <= min(costs) + 1.5 * peak + 1e-6
+
+
+def test_no_whole_number_of_units_fits(models, monkeypatch):
+    monkeypatch.setattr("hubc_plugins.linopy_backend.strategy._LONG_HORIZON_ROWS", 0)
+    limit = "small.size + large.size + fitted.size <= 5 kW; fitted.size <= 1 kW"
+    assert models.run(CHOICES + limit, "peak=4.5 kW").status == "infeasible"

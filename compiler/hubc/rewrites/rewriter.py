@@ -120,12 +120,13 @@ class Rewriter:
                 rewrite.relax(draft, bounds)
         return draft.problem()
 
-    def bounded(self, problem: Problem) -> Problem:
+    def bounded(self, problem: Problem, *, design_only: bool = False) -> Problem:
         """With the propagated bounds on its own columns, which a branching solver gains by."""
         count, bounds = len(self.problem.lower), self.bounds
         # A bound that huge would do the solver's arithmetic more harm than good.
-        lower = np.where(bounds.lower > -1e9, bounds.lower, self.problem.lower)
-        upper = np.where(bounds.upper < 1e9, bounds.upper, self.problem.upper)
+        wanted = self.problem.design | (not design_only)
+        lower = np.where(wanted & (bounds.lower > -1e9), bounds.lower, self.problem.lower)
+        upper = np.where(wanted & (bounds.upper < 1e9), bounds.upper, self.problem.upper)
         return replace(
             problem,
             lower=np.r_[lower, problem.lower[count:]],

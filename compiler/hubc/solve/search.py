@@ -14,6 +14,7 @@ import numpy as np
 
 from ..algebra.axes import Array
 from ..diagnostics import HubError
+from ..program.problem import Problem
 from ..rewrites.rewriter import Rewriter
 from .cutoff import Cutoff
 from .reduction import solve_reduced
@@ -105,7 +106,10 @@ class Search:
             problem.terms or wide.any() or (problem.integer.any() and rewriter.rewrites)
         )
         if problem.integer.any() or problem.terms:
-            self.is_convex, problem = False, rewriter.bounded(problem) if narrowed else problem
+            self.is_convex = False
+            if narrowed:
+                in_design = not problem.terms and bool(problem.design[problem.integer].all())
+                problem = rewriter.bounded(problem, design_only=in_design)
             effort.progress(
                 f"round {self._rounds}, {problem.integer.sum():,} integers{self._standing}"
             )

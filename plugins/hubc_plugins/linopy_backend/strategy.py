@@ -8,6 +8,7 @@ from hubc.plugin import Effort, Problem, Solution, SolverSettings
 
 from . import direct, whole
 from .blocks import solve_in_blocks
+from .branching import branch_and_bound
 from .diving import dive
 from .highs import use_threads
 from .proportions import solve_without_proportions
@@ -21,6 +22,8 @@ _SIZING_ROWS = 5000
 _LONG_HORIZON_ROWS = 20_000
 # Benders's rounds grow with the number of sizes, and beyond this they cost more than they save.
 _MOST_SIZES = 60
+# With more whole numbers, HiGHS's cuts save more nodes than a quick node gains.
+_MOST_CHOICES = 24
 # A dive seldom meets a tighter gap, and on a smaller problem HiGHS is as quick.
 _LOOSE_GAP, _DIVING_ROWS = 1e-3, 2000
 
@@ -63,10 +66,14 @@ class LinopySolver:
         if effort.one_of_many:
             return None
         found = solve_in_blocks(problem, whole.solve, effort)
-        if found or effort.gap < _LOOSE_GAP or problem.matrix.shape[0] < _DIVING_ROWS:
+        if found:
             return found
-        found = dive(problem, effort)
-        if not found or found.status == "optimal":
+        few = problem.design[problem.integer].all() and problem.integer.sum() <= _MOST_CHOICES
+        if few and _is_long(problem) and _is_sizing(problem):
+            found = branch_and_bound(problem, self.solve, effort)
+        elif effort.gap >= _LOOSE_GAP and problem.matrix.shape[0] >= _DIVING_ROWS:
+            found = dive(problem, effort)
+        if not found or found.status != "feasible" or not effort.seconds_left:
             return found
         better = whole.solve(replace(problem, start=found.values), effort)
         if better.values is None:

@@ -39,6 +39,7 @@ class Form:
         entries = np.bincount(matrix.indices, minlength=count)
         is_wide = entries > np.where(problem.design, 2, _MOST_ENTRIES)
         lower, upper, is_bound = _folded(problem)
+        self.has_crossed_bounds = bool((lower > upper + 1e-9).any())
         self._ceilings, capped, factors = _ceilings(problem, is_wide, lower, upper)
         is_kept = ~is_bound
         is_kept[self._ceilings] = False

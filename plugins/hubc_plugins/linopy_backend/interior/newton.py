@@ -14,6 +14,8 @@ from .form import Shape
 
 # Added to the pivots, so that rows which depend on each other do no harm.
 _RELATIVE, _ABSOLUTE = 1e-14, 1e-12
+# A row that rests on wide columns may be eliminated before them, and would swamp their entries.
+_AT_BORDER = 1e-10
 
 
 class Newton:
@@ -25,6 +27,7 @@ class Newton:
         (self._rows, self._narrow), (self._ceiled, wide) = flows.shape, ceilings.shape
         rows, narrow, ceiled, order = self._rows, self._narrow, self._ceiled, self._rows + wide
         self.rows = rows + ceiled
+        self._floor = np.where(np.diff(shape.sizes.indptr), _AT_BORDER, _ABSOLUTE)
         self._flows_t, self._ceilings_t = csr_array(flows.T), csr_array(ceilings.T)
 
         # Each entry of the system is linear in the weights, so one sparse product assembles it.
@@ -67,7 +70,7 @@ class Newton:
         self._weights = np.concatenate([self._share * room, x[self._ceiled :]])
         data = self._assembly @ np.concatenate([self._weights, self._share, self._stiffness, [1]])
         pivots = self._diagonal[: self._rows]
-        data[pivots] = data[pivots] * (1 + _RELATIVE) + _ABSOLUTE
+        data[pivots] = data[pivots] * (1 + _RELATIVE) + self._floor
         data[self._diagonal[self._rows :]] -= 1 / wide
         self._system.data = data
         try:

@@ -12,8 +12,8 @@ from .barrier import Iterate, Point, Unbounded, cold_start, iterates, warm_start
 from .caps import least_excess
 from .face import along_face, purified
 from .form import Form
+from .kinship import is_alike, only_holds
 from .newton import Newton
-from .ties import only_holds
 from .vertex import part_of, simplest
 
 _MOST_ITERATIONS = 500
@@ -53,12 +53,14 @@ class Interior:
 
     def _optimum(self, problem: Problem, effort: Effort) -> Solution | None:
         form, earlier, self._earlier = Form(problem), self._earlier, None
+        if form.has_crossed_bounds:
+            return None
         if not (self._newton and self._newton.shape.equals(form.shape)):
             self._newton = earlier = None  # to free their memory first
             self._newton = Newton(form.shape)
         newton = self._newton
         found = None
-        if earlier and earlier.early and np.array_equal(earlier.form.cost, form.cost):
+        if earlier and earlier.early and is_alike(problem, earlier.form.problem):
             early, start = earlier.early, warm_start(earlier.last.point, earlier.early)
         else:
             early, start = None, cold_start(form, newton, 1)

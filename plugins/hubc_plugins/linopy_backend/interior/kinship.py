@@ -1,8 +1,16 @@
-"""Recognising a problem that only breaks the ties of an earlier one."""
+"""Recognising a problem that can gain from an earlier one."""
 
 import numpy as np
 
 from hubc.plugin import Problem
+
+
+def is_alike(problem: Problem, earlier: Problem) -> bool:
+    """Whether costs and bounds are the same. If not, a start from its optimum is the slower."""
+    return all(
+        np.array_equal(getattr(problem, name), getattr(earlier, name))
+        for name in ("cost", "lower", "upper")
+    )
 
 
 def only_holds(problem: Problem, earlier: Problem) -> bool:
