@@ -55,16 +55,16 @@ def iterates(form: Form, newton: Newton, start: Point) -> Iterator[Iterate]:
     sides, cost, unit = form.sides, form.cost, form.unit
     x, y, z = start.values, start.prices, start.reduced_costs
     tolerances = 1 / (form.flow + abs(sides))
-    while np.isfinite(total := float(x @ z)):
+    while np.isfinite(total := _dot(x, z)):
         primal, reduced = sides - newton.times(x), cost - newton.transposed_times(y)
-        bound = sides @ y + 2 * np.minimum(reduced, 0) @ x + form.offset
+        bound = _dot(sides, y) + 2 * _dot(np.minimum(reduced, 0), x) + form.offset
         miss = abs(primal * tolerances).max(initial=0)
         point = Point(x, y, z)
-        value = float(cost @ x + form.offset)
+        value = _dot(cost, x) + form.offset
         falls = form.offset - value > 1e-6 * form.price * (largest := x.max())
         if falls and max(abs(primal).max(), abs(sides).max(), form.flow) < 1e-9 * largest:
             raise Unbounded
-        yield Iterate(point, value, float(bound), miss, total)
+        yield Iterate(point, value, bound, miss, total)
         if not newton.factor(weights_at(form, point)):
             return
 
@@ -73,7 +73,7 @@ def iterates(form: Form, newton: Newton, start: Point) -> Iterator[Iterate]:
         fall = -1 - grow
         forth, back = _reach(grow), _reach(fall)
         products = x * z
-        left = products @ ((1 + forth * grow) * (1 + back * fall)) / total
+        left = _dot(products * (1 + forth * grow), 1 + back * fall) / total
         centring = min(left**3, _MOST_CENTRING)
         aim = centring * total / len(x) / products - 1 + np.clip(-grow * fall, *_CORRECTION)
 
@@ -88,6 +88,11 @@ def iterates(form: Form, newton: Newton, start: Point) -> Iterator[Iterate]:
         near = max(_TO_BOUNDARY, 1 - 3 * left)
         forth, back = (min(near, 0.995) * _reach(each) for each in (grow, fall))
         x, y, z = x + forth * dx, y + back / unit * dy, z * (1 + back * fall)
+
+
+def _dot(left: Array, right: Array) -> float:
+    """Not `@`, for on a busy machine BLAS waits longer for its threads than they work."""
+    return float(np.einsum("i,i", left, right))
 
 
 def _reach(changes: Array) -> float:
@@ -107,7 +112,8 @@ def cold_start(form: Form, newton: Newton, boldness: float) -> Point | None:
     z = form.cost - newton.transposed_times(y)
     x += max(-1.5 * x.min(), 0.01 * form.flow)
     z += max(-1.5 * z.min(), 0.01 * form.price)
-    return Point(x + x @ z / z.sum() / 2, y, boldness * (z + x @ z / x.sum() / 2))
+    half = _dot(x, z) / 2
+    return Point(x + half / z.sum(), y, boldness * (z + half / x.sum()))
 
 
 def warm_start(optimum: Point, early: Point) -> Point:

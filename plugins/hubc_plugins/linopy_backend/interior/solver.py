@@ -59,7 +59,7 @@ class Interior:
             self._newton = earlier = None  # to free their memory first
             self._newton = Newton(form.shape)
         newton = self._newton
-        found = None
+        found = start = None
         if earlier and earlier.early and is_alike(problem, earlier.form.problem):
             early, start = earlier.early, warm_start(earlier.last.point, earlier.early)
         else:

@@ -31,7 +31,7 @@ def simplest(form: Form, newton: Newton, point: Array, effort: Effort) -> Array:
     cost += _FRICTION * ((rest.lower >= 0) & ~rest.design)
     # Scaled, to lift the friction above HiGHS's tolerance.
     found = whole.solve(replace(rest, cost=100 * cost), effort)
-    if found.status == "optimal":
+    if found.status == "optimal" and found.values is not None:
         values[moves] = np.where(abs(found.values) < 1e-9, 0, found.values)
     return values
 
