@@ -34,11 +34,17 @@ class Iterate:
     value: float
     bound: float  # less what the negative reduced costs could gain at twice these values
     miss: float  # of the worst row, relative to its side
+    dual_miss: float  # the most negative reduced cost, relative to a typical cost
     spread: float  # the gap that would be left if the point were feasible
 
     @property
     def gap(self) -> float:
         return max(abs(self.value - self.bound), self.spread) / max(abs(self.value), 1)
+
+    @property
+    def is_nearly_feasible(self) -> bool:
+        """Purifying closes the first miss. The second is what solvers commonly allow."""
+        return self.miss <= 1e-5 and self.dual_miss <= 1e-7
 
     @property
     def is_stuck(self) -> bool:
@@ -64,7 +70,7 @@ def iterates(form: Form, newton: Newton, start: Point) -> Iterator[Iterate]:
         falls = form.offset - value > 1e-6 * form.price * (largest := x.max())
         if falls and max(abs(primal).max(), abs(sides).max(), form.flow) < 1e-9 * largest:
             raise Unbounded
-        yield Iterate(point, value, bound, miss, total)
+        yield Iterate(point, value, bound, miss, -reduced.min(initial=0) / form.price, total)
         if not newton.factor(weights_at(form, point)):
             return
 

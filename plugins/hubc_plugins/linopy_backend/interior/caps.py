@@ -3,12 +3,30 @@
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from hubc.plugin import Problem
+from hubc.plugin import Effort, Problem
+
+from .barrier import cold_start, iterates
+from .following import watched
+from .form import Form
+from .newton import Newton
 
 _LONG_ROW = 200
 
 
-def least_excess(problem: Problem) -> Problem | None:
+def is_capped_too_low(problem: Problem, effort: Effort) -> bool:
+    if not effort.seconds_left or not (excess := _least_excess(problem)):
+        return False
+    form = Form(excess)
+    newton = Newton(form.shape)
+    start = cold_start(form, newton, 1)
+    path = watched(iterates(form, newton, start), effort) if start else ()
+    for each, _ in path:
+        if each.gap < 0.01 and each.is_nearly_feasible:
+            return each.bound > 1
+    return False
+
+
+def _least_excess(problem: Problem) -> Problem | None:
     """By how many millionths the caps have to be exceeded. None if there are no caps."""
     has_lower, has_upper = np.isfinite(problem.row_lower), np.isfinite(problem.row_upper)
     is_cap = (np.diff(problem.matrix.indptr) > _LONG_ROW) & (has_lower != has_upper)
