@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from pytest import approx
 
@@ -38,3 +39,14 @@ def test_a_site_takes_one_technology():
     sizes = hubc.load(CASE, "one_a_site").solve(gap=0.05).sizes["chp"]
     for built in sizes.values():
         assert len({option.split("_")[0] for option, size in built.items() if size > 1e-6}) <= 1
+
+
+def test_a_lone_unit_keeps_its_running_hours():
+    """Only one unit fits, and it would pay to run it all year (Eqs. 9 and 10)."""
+    changes = {"site_limit": "9 kW", "running_hours": "by technology [4400, 4400, 4400, 4400] h/yr"}
+    plan = hubc.load(CASE, "only_pem", changes).solve(gap=0.02).data
+    is_on = plan["chp.power"].sel(option="pem_10") > 1e-6
+    hours = np.einsum(
+        "xsh,s,h", is_on.transpose("site", "season", "hour"), [120, 153, 92], [7, 2, 3, 5, 5, 2]
+    )
+    assert 4000 < hours.max() <= 4400
