@@ -31,3 +31,24 @@ def test_both_backends_find_the_same_front(models):
     # Each is within 0.5 % of its optimum, and the pieces within 0.1 % of the curve.
     for goal in ("cost", "co2"):
         assert list(pieces[goal].values) == approx(list(exact[goal].values), rel=0.011)
+
+
+def test_choices_and_their_ranking_for_two_buildings(models):
+    """As in Fig. 13, a building's cleanest plan ranks above its cheapest."""
+    sweeps = "; ".join(f"{s}.values = 3..4" for s in ("least_cost", "least_co2", "compromises"))
+    model = f"""
+        use "{(PLANT.parent / "fuel_cell_cchp.hub").as_posix()}"
+        scenario coarse {{
+          set season = [winter]; set hour = 11..12; time.weight = 4380; front.points = 4; {sweeps}
+        }}"""
+    results = models.load(model, scenario="coarse").run(["ranking"])
+    assert results.status == "optimal"
+    cheapest, cleanest, between = (
+        results.points[s] for s in ("least_cost", "least_co2", "compromises")
+    )
+    assert (cleanest["co2"] <= between["co2"]).all()
+    assert (cheapest["cost"] <= between["cost"]).all()
+    assert (cleanest["panels.size"] + cleanest["tubes.size"]).values == approx([500, 500])  # Eq. 12
+    scores = results.summary["studies"]["ranking"]["scores"]
+    assert scores[2] > scores[0]
+    assert scores[3] > scores[1]
