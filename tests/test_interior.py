@@ -46,6 +46,34 @@ def test_a_front_and_its_ends_are_the_direct_ones(models, seed):
     assert interior == approx(direct, rel=2e-4)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_ties_are_broken_in_turn(models, seed):
+    model = hub(seed) + "study best: optimum(co2, cost, total(grid.buy))"
+    direct, interior = (
+        models.solved(model, *strategy, gap=1e-8).summary["studies"]["best"]["points"][0]
+        for strategy in ([DIRECT], [])
+    )
+    assert "interior point" in interior["method"]
+    assert interior["metrics"] == approx(direct["metrics"], rel=1e-4)
+
+
+def test_peaks_have_no_bound_of_their_own(models):
+    # Half the energy is taken in each half of the day, so the peak is the mean load.
+    summary = models.solved(
+        """
+        time { start = "2026-01-01"; span = 59 d }
+        bus electricity
+        grid: Grid(electricity) { price = 0.1 EUR/kWh; demand_charge = 20 EUR/kW }
+        store: Storage(electricity) { upkeep = 1 EUR/(kWh*yr) }
+        home: Demand(electricity) { load = if clock < 12 h then 100 kW else 300 kW }
+    """,
+        gap=1e-9,
+    ).summary
+    assert "interior point" in summary["method"]
+    charges = 2 * 20 * 200 * 365 / 59
+    assert summary["metrics"]["cost"] == approx(876 * 200 + charges + 1200, rel=1e-6)
+
+
 FREE_HEAT = """
 set hour = 0..5
 time.weight = 1

@@ -53,35 +53,43 @@ class Iterate:
 
 
 def weights_at(form: Form, point: Point) -> Array:
-    return point.values / (form.unit * point.reduced_costs + 1e-12 * point.values)
+    x, z = point.values, point.reduced_costs
+    stiffness = z / x
+    if len(form.free):  # each moves as easily as if it were far from a bound
+        stiffness[form.free] = _dot(x, z) / len(x) / (100 * (abs(x[form.free]) + form.flow) ** 2)
+    return 1 / (form.unit * stiffness + 1e-12)
 
 
 def iterates(form: Form, newton: Newton, start: Point) -> Iterator[Iterate]:
     """Ever better points, until the numbers give out."""
-    sides, cost, unit = form.sides, form.cost, form.unit
+    sides, cost, unit, free = form.sides, form.cost, form.unit, form.free
     x, y, z = start.values, start.prices, start.reduced_costs
     tolerances = 1 / (form.flow + abs(sides))
     while np.isfinite(total := _dot(x, z)):
         primal, reduced = sides - newton.times(x), cost - newton.transposed_times(y)
-        bound = _dot(sides, y) + 2 * _dot(np.minimum(reduced, 0), x) + form.offset
+        short, amounts = np.minimum(reduced, 0), abs(x)
+        short[free] = -abs(reduced[free])
+        bound = _dot(sides, y) + 2 * _dot(short, amounts) + form.offset
         miss = abs(primal * tolerances).max(initial=0)
         point = Point(x, y, z)
         value = _dot(cost, x) + form.offset
-        falls = form.offset - value > 1e-6 * form.price * (largest := x.max())
+        falls = form.offset - value > 1e-6 * form.price * (largest := amounts.max())
         if falls and max(abs(primal).max(), abs(sides).max(), form.flow) < 1e-9 * largest:
             raise Unbounded
-        yield Iterate(point, value, bound, miss, -reduced.min(initial=0) / form.price, total)
+        yield Iterate(point, value, bound, miss, -short.min(initial=0) / form.price, total)
         if not newton.factor(weights_at(form, point)):
             return
 
         dx, dy = newton.solve(unit * reduced, primal)
         grow = dx / x  # relative changes, as they decide how far a step can go
+        grow[free] = 0
         fall = -1 - grow
         forth, back = _reach(grow), _reach(fall)
         products = x * z
         left = _dot(products * (1 + forth * grow), 1 + back * fall) / total
         centring = min(left**3, _MOST_CENTRING)
         aim = centring * total / len(x) / products - 1 + np.clip(-grow * fall, *_CORRECTION)
+        aim[free] = 0
 
         # At first the misses shrink only as fast as the gap, or else a size that costs nothing runs
         # away. Then they are closed, but not below the rounding error.
@@ -90,6 +98,7 @@ def iterates(form: Form, newton: Newton, start: Point) -> Iterator[Iterate]:
         dual *= 1 if total < 0.1 * abs(value) and abs(dual).max() > 1e-8 * form.price else pace
         dx, dy = newton.solve(unit * (dual - aim * z), primal)
         grow = dx / x
+        grow[free] = 0
         fall = aim - grow
         near = max(_TO_BOUNDARY, 1 - 3 * left)
         forth, back = (min(near, 0.995) * _reach(each) for each in (grow, fall))
@@ -116,10 +125,12 @@ def cold_start(form: Form, newton: Newton, boldness: float) -> Point | None:
     x = newton.solve(0 * form.cost, form.sides)[0]
     y = newton.solve(form.cost, 0 * form.sides)[1]
     z = form.cost - newton.transposed_times(y)
-    x += max(-1.5 * x.min(), 0.01 * form.flow)
-    z += max(-1.5 * z.min(), 0.01 * form.price)
-    half = _dot(x, z) / 2
-    return Point(x + half / z.sum(), y, boldness * (z + half / x.sum()))
+    bounded = np.ones(len(x))
+    bounded[form.free] = z[form.free] = 0
+    x += bounded * max(-1.5 * (bounded * x).min(), 0.01 * form.flow)
+    z += bounded * max(-1.5 * z.min(), 0.01 * form.price)
+    half = bounded * _dot(x, z) / 2
+    return Point(x + half / z.sum(), y, boldness * (z + half / _dot(bounded, x)))
 
 
 def warm_start(optimum: Point, early: Point) -> Point:

@@ -26,10 +26,10 @@ def purified(form: Form, newton: Newton, point: Point) -> Array | None:
     missing = form.sides - newton.times(point.values)
     aim = point.values + newton.solve(_OVERSHOOT * reduced, missing)[0]
     for n in range(_ROUNDS):
-        values: Array = np.maximum(aim, 0)
-        is_in = aim > 0
+        is_in = form.is_inside(aim)
+        values = np.where(is_in, aim, 0)
         missing = form.sides - newton.times(values)
-        if (abs(missing) <= _MET * (1 + abs(form.sides)) + 1e-13 * values.max()).all():
+        if (abs(missing) <= _MET * (1 + abs(form.sides)) + 1e-13 * abs(values).max()).all():
             return values
         share = np.where(is_in, 1, max(1e-3 / 5**n, 1e-10))
         if not newton.factor(weights * share):

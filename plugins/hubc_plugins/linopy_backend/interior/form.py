@@ -1,6 +1,6 @@
 """A linear program as the interior-point method wants it, and the way back.
 
-    minimise  cost @ (x, room, wide)  with all three at least zero, and
+    minimise  cost @ (x, room, wide)  with all at least zero but a few free ones, and
     flows @ x + sizes @ wide == sides
     x[:len(room)] + room - ceilings @ wide == heights
 
@@ -56,13 +56,13 @@ class Form:
         self._lower, self._upper = np.r_[lower, least[loose]], np.r_[upper, most[loose]]
         lower, upper, is_wide = self._lower, self._upper, np.pad(is_wide, (0, len(loose)))
 
-        # Each column is counted up from its lower bound or down from its upper, or both if free.
+        # Each column is counted up from its lower bound or down from its upper, unless it is free.
         has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
         self._origin = np.where(has_lower, lower, np.where(has_upper, upper, 0))
         is_ceiled = has_lower & has_upper
         is_ceiled[capped] = True
         rising = np.flatnonzero((has_lower | ~has_upper) & (lower < upper))
-        source = np.r_[rising, np.flatnonzero(~has_lower)]
+        source = np.r_[rising, np.flatnonzero(~has_lower & has_upper)]
         order = np.argsort(np.where(is_wide, 2, ~is_ceiled)[source], kind="stable")
         self._source, self._signs = source[order], np.where(order < len(rising), 1.0, -1.0)
         self._spread = spread = csr_array(
@@ -94,6 +94,8 @@ class Form:
         sides = np.where(least == most, least, 0) * self._scales - rows @ self._origin
         self.sides = np.r_[sides, (upper - lower)[wide[limited]], heights]
         self.cost, self.offset = self.priced(problem.cost), problem.objective(self._origin)
+        is_free = ~(has_lower | has_upper)[self._source]
+        self.free = np.flatnonzero(self._placed(is_free))
         self.is_wide = np.arange(len(self.cost)) >= len(self.cost) - len(wide)
 
         # Typical magnitudes, so that no constant of the method depends on units.
@@ -102,9 +104,13 @@ class Form:
 
     def priced(self, cost: Array) -> Array:
         """A cost of the problem's columns, as one of the form's."""
-        cost = np.pad(cost, (0, len(self._loose))) @ self._spread
-        slacks = np.zeros(len(self._limited) + len(self._ceiled))
-        return np.concatenate([cost[: self._narrow], slacks, cost[self._narrow :]])
+        return self._placed(np.pad(cost, (0, len(self._loose))) @ self._spread)
+
+    def is_inside(self, point: Array) -> Array:
+        """Which of the form's columns are not at a bound."""
+        is_inside: Array = point > 0
+        is_inside[self.free] = True
+        return is_inside
 
     def moved(self, is_moved: Array) -> Array:
         """Which of the problem's columns move with these of the form's."""
@@ -129,7 +135,6 @@ class Form:
         at_origin, at_limit, at_ceiling = self._parts(is_zero)
         lower, upper = self._lower.copy(), self._upper.copy()
         down = self._source[at_origin]
-        down = down[np.isfinite(lower[down]) | np.isfinite(upper[down])]
         up = np.r_[self._ceiled[at_ceiling], self._source[self._narrow + self._limited[at_limit]]]
         up = up[np.isfinite(upper[up])]
         lower[up] = upper[up]
@@ -141,6 +146,10 @@ class Form:
         return replace(
             problem, lower=lower[:count], upper=upper[:count], row_lower=least, row_upper=most
         )
+
+    def _placed(self, own: Array) -> Array:
+        slacks = np.zeros(len(self._limited) + len(self._ceiled))
+        return np.concatenate([own[: self._narrow], slacks, own[self._narrow :]])
 
     def _parts(self, point: Array) -> tuple[Array, Array, Array]:
         """The problem's own columns, the room of the wide ones, and the room under ceilings."""

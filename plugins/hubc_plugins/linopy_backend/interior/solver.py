@@ -1,11 +1,11 @@
 """Where to start, and what one solve can give the next."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import chain, islice, takewhile
 
 import numpy as np
 
-from hubc.plugin import Effort, Problem, Solution, relative_gap
+from hubc.plugin import Array, Effort, Problem, Solution, relative_gap
 
 from .barrier import Unbounded, cold_start, iterates, warm_start
 from .caps import is_capped_too_low
@@ -22,10 +22,20 @@ _SETTLING = 10  # iterations before a start can be judged
 _SIMPLEX_SECONDS = 10
 
 
+@dataclass(frozen=True)
+class _Posed:
+    """A problem as it was given, of which only some columns may have been solved for."""
+
+    problem: Problem
+    free: Array
+    values: Array  # of the others
+
+
 class Interior:
     def __init__(self) -> None:
         self._newton: Newton | None = None
         self._earlier: Optimum | None = None
+        self._last: _Posed | None = None
 
     @np.errstate(all="ignore")  # without an optimum, the numbers run away
     def solve(self, problem: Problem, effort: Effort) -> Solution | None:
@@ -34,6 +44,9 @@ class Interior:
             return self._any_plan(problem, effort)
         try:
             best = self._among_ties(problem, effort) if effort.breaks_ties else None
+            if not best:
+                count = len(problem.cost)
+                self._last = _Posed(problem, np.ones(count, bool), np.zeros(count))
             return best or self._optimum(problem, effort)
         except Unbounded:
             return Solution("unbounded")
@@ -79,31 +92,32 @@ class Interior:
 
         A cap at its own optimum leaves no interior to go through. The face has one.
         """
-        earlier, newton = self._earlier, self._newton
-        if not (earlier and newton and only_holds(problem, earlier.form.problem)):
+        earlier, newton, last = self._earlier, self._newton, self._last
+        if not (earlier and newton and last and only_holds(problem, last.problem)):
             return None
-        form = earlier.form
-        path = iterates(form, newton, earlier.last.point)
-        exact = follow(form, newton, path, replace(effort, gap=0))
-        if not exact:
+        form, path = earlier.form, iterates(earlier.form, newton, earlier.last.point)
+        if not (exact := follow(form, newton, path, replace(effort, gap=0))):
             return None
-        is_free, cost = exact.purified > 0, form.priced(problem.cost)
-        best: Solution | None
-        if (abs(along_face(newton, is_free, cost)) <= 1e-8 * abs(cost).max()).all():
-            best = _solution(exact, newton, effort)
-            assert best.values is not None
-            best = replace(best, bound=problem.objective(best.values))
+        values, free = last.values.copy(), last.free.copy()
+        cost, offset = problem.cost[free], problem.objective(values * ~free)
+        is_inside, slope = form.is_inside(exact.purified), form.priced(cost)
+        if (abs(along_face(newton, is_inside, slope)) <= 1e-8 * abs(slope).max()).all():
+            best: Solution | None = _solution(exact, newton, effort)
+            is_level, self._earlier = True, exact
         else:
-            face = replace(form.face(~is_free), cost=problem.cost, offset=problem.offset)
-            values, free = form.values(exact.purified), face.lower < face.upper
-            best = Interior().solve(part_of(face, free, values), effort)
-            if not best or best.values is None:
-                return None
-            values[free] = best.values
-            best = replace(best, values=values)
-        assert best.values is not None
-        held = form.problem.objective(best.values)
-        return replace(best, duals=None) if relative_gap(held, exact.last.bound) < 5e-8 else None
+            face = replace(form.face(~is_inside), cost=cost, offset=offset)
+            values[free] = near = form.values(exact.purified)
+            free[last.free] = moves = face.lower < face.upper
+            is_level, best = False, self._optimum(part_of(face, moves, near), effort)
+        self._last = None
+        if not best or best.values is None:
+            return None
+        values[free] = best.values
+        if relative_gap(form.problem.objective(values[last.free]), exact.last.bound) > 5e-8:
+            return None
+        self._last = _Posed(problem, free, values)
+        bound = problem.objective(values) if is_level else best.bound
+        return replace(best, values=values, bound=bound, duals=None)
 
 
 def _solution(found: Optimum, newton: Newton, effort: Effort) -> Solution:

@@ -23,7 +23,9 @@ def simplest(form: Form, newton: Newton, point: Array, effort: Effort) -> Array:
     """The problem's values, at the sizes of the point."""
     problem, values = form.problem, form.values(point)
     anywhere = np.random.default_rng(0).uniform(1, 2, len(point))
-    moves = form.moved(abs(along_face(newton, (point > 0) & ~form.is_wide, anywhere)) > 1e-6)
+    moves = form.moved(
+        abs(along_face(newton, form.is_inside(point) & ~form.is_wide, anywhere)) > 1e-6
+    )
     if not moves.any():
         return values
     rest = part_of(problem, moves, values)
