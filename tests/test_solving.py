@@ -149,6 +149,12 @@ def test_a_cap_below_the_demand_is_out_of_reach(models, cap):
     assert models.run(model).status == "infeasible"
 
 
+def test_a_cap_at_the_demand_leaves_nothing_to_lose_in_a_store(models):
+    results = models.solved(YEAR + "total(grid.buy) <= 365 * 24 kWh/yr")
+    assert "interior point" in results.summary["method"]
+    assert results.metrics["cost"] == approx(365 * 12 * (0.1 + 0.3), rel=1e-4)
+
+
 def test_a_long_infeasible_horizon_names_the_date(models):
     limit = "grid.limit=if hour == 1447 then 0.25 kW else 9 kW"
     (error,) = models.run(YEAR, limit, "store.max_size=0 kWh").summary["diagnostics"]

@@ -8,7 +8,7 @@ import numpy as np
 from hubc.plugin import Array, Effort, Problem, Solution, relative_gap
 
 from .barrier import Unbounded, cold_start, iterates, warm_start
-from .caps import is_capped_too_low
+from .caps import MILLION, least_excess
 from .face import along_face
 from .following import Optimum, follow
 from .form import Form
@@ -20,6 +20,7 @@ from .vertex import part_of, simplest
 _BOLD = 100
 _SETTLING = 10  # iterations before a start can be judged
 _SIMPLEX_SECONDS = 10
+_TOUCHING = 0.2  # millionths of a cap
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,17 @@ class Interior:
         if not problem.cost.any():
             return self._any_plan(problem, effort)
         try:
-            best = self._among_ties(problem, effort) if effort.breaks_ties else None
-            if not best:
-                count = len(problem.cost)
-                self._last = _Posed(problem, np.ones(count, bool), np.zeros(count))
-            return best or self._optimum(problem, effort)
+            best = None
+            if effort.breaks_ties and self._last and only_holds(problem, self._last.problem):
+                best = self._among_ties(problem, effort)
+            return best or self._afresh(problem, effort) or self._at_caps(problem, effort)
         except Unbounded:
             return Solution("unbounded")
+
+    def _afresh(self, problem: Problem, effort: Effort) -> Solution | None:
+        count = len(problem.cost)
+        self._last = _Posed(problem, np.ones(count, bool), np.zeros(count))
+        return self._optimum(problem, effort)
 
     def _optimum(self, problem: Problem, effort: Effort) -> Solution | None:
         form, earlier, self._earlier = Form(problem), self._earlier, None
@@ -72,10 +77,23 @@ class Interior:
         if not found and effort.seconds_left and (start := cold_start(form, newton, _BOLD)):
             found = follow(form, newton, iterates(form, newton, start), effort)
         self._earlier = found
-        if found:
-            return _solution(found, newton, effort)
-        self._newton = None
-        return Solution("infeasible") if is_capped_too_low(problem, effort) else None
+        return _solution(found, newton, effort) if found else None
+
+    def _at_caps(self, problem: Problem, effort: Effort) -> Solution | None:
+        """Infeasible if the caps are out of reach; if only just in it, the best that meets them."""
+        if not effort.seconds_left or not (excess := least_excess(problem)):
+            return None
+        least = self._afresh(excess, replace(effort, gap=1e-7))
+        if not least or least.values is None or least.status != "optimal":
+            return None
+        if least.bound - MILLION > 1:  # beyond the audit's tolerance
+            return Solution("infeasible")
+        posed = replace(excess, cost=np.r_[problem.cost, 0], offset=problem.offset)
+        best = self._among_ties(posed, effort) if least.values[-1] > -_TOUCHING else None
+        if not best or best.values is None or not -_TOUCHING < best.values[-1] < 1:
+            return None
+        self._last = None
+        return replace(best, values=best.values[:-1])
 
     def _any_plan(self, problem: Problem, effort: Effort) -> Solution | None:
         """With no objective all plans are equal, which would leave the simplex method too much."""
@@ -93,7 +111,7 @@ class Interior:
         A cap at its own optimum leaves no interior to go through. The face has one.
         """
         earlier, newton, last = self._earlier, self._newton, self._last
-        if not (earlier and newton and last and only_holds(problem, last.problem)):
+        if not (earlier and newton and last):
             return None
         form, path = earlier.form, iterates(earlier.form, newton, earlier.last.point)
         if not (exact := follow(form, newton, path, replace(effort, gap=0))):
