@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -204,6 +205,8 @@ def main() -> None:
     # Importing the numeric libraries makes few cycles, and collecting them takes a tenth of a run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)  # and the collections at exit a fifth
+    # Nothing here gains by BLAS's threads, and they spin on the other cores after each product.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if "--json" not in sys.argv[1:]:
         app()
     try:
