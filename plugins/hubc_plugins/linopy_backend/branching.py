@@ -5,14 +5,13 @@ simplex method.
 """
 
 import heapq
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hubc.plugin import Array, Effort, Problem, Solution, Status, relative_gap
 
-Solve = Callable[[Problem, Effort], Solution]
+from .blocks import Solve
 
 _WHOLE = 1e-6
 _MOST_NODES = 300

@@ -30,8 +30,8 @@ class Optimum:
 def follow(
     form: Form, newton: Newton, path: Iterator[Iterate], effort: Effort, early: Point | None = None
 ) -> Optimum | None:
-    for count, (each, is_near) in enumerate(watched(path, effort)):
-        early = early or each.point if each.gap <= _EARLY_GAP and each.miss < 1 else None
+    for count, (each, is_near) in enumerate(_watched(path, effort)):
+        early = (early or each.point) if each.gap <= _EARLY_GAP and each.miss < 1 else None
         if is_near and (point := purified(form, newton, each.point)) is not None:
             gap = relative_gap(float(form.cost @ point + form.offset), each.bound)
             if effort.is_met(gap) or not effort.seconds_left:
@@ -39,7 +39,7 @@ def follow(
     return None
 
 
-def watched(path: Iterator[Iterate], effort: Effort) -> Iterator[tuple[Iterate, bool]]:
+def _watched(path: Iterator[Iterate], effort: Effort) -> Iterator[tuple[Iterate, bool]]:
     """Each point for as long as there is hope, and whether to try for a plan there."""
     mark, marked, before, wanted = np.inf, 0, np.inf, max(effort.gap, _EXACT)
     for count, each in enumerate(path):

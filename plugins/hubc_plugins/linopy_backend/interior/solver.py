@@ -142,9 +142,13 @@ def _solution(found: Optimum, newton: Newton, effort: Effort) -> Solution:
     form, last = found.form, found.last
     effort.progress("settling the plan")
     values = simplest(form, newton, found.purified, effort.within(0).allowing(_SIMPLEX_SECONDS))
-    if not effort.is_met(relative_gap(form.problem.objective(values), last.bound)):
+
+    def meets_gap(values: Array) -> bool:
+        return effort.is_met(relative_gap(form.problem.objective(values), last.bound))
+
+    if not (is_optimal := meets_gap(values)):
         values = min(values, form.values(found.purified), key=form.problem.objective)
-    is_optimal = effort.is_met(relative_gap(form.problem.objective(values), last.bound))
+        is_optimal = meets_gap(values)
     return Solution(
         "optimal" if is_optimal else "feasible",
         values,
