@@ -11,11 +11,11 @@ import warnings
 from pathlib import Path
 
 import hubc
+from compiler.data.test_series import GAPPY, WEATHER
 from hubc.data.files import read_table
 from hubc.data.overview import overview
 from hubc.diagnostics import Fault
 from hubc.registry import Registry
-from test_series import GAPPY, WEATHER
 
 ROOT = Path(__file__).parent.parent
 TOKEN = re.compile(r"\w+|\s+|.", re.S)

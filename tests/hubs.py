@@ -1,11 +1,14 @@
 """Small models that several tests share."""
 
 import random
+from pathlib import Path
 
 import pytest
 
 from hubc.plugin import Backend, hookimpl
-from hubc_plugins.linopy_backend.strategy import LinopySolver
+from hubc_plugins.backends.linopy.strategy import LinopySolver
+
+ROOT = Path(__file__).parent.parent
 
 # 12.5 kW of gas all year, and 1000 EUR over 20 years.
 BOILER = """

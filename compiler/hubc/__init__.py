@@ -3,8 +3,9 @@
 What this module and `hubc.plugin` export is the public interface. All else may change.
 """
 
-from .api import Hub, UsageError, check, check_backend, decide, load, open_results
-from .diagnostics import Diagnostic, HubError
+from .api import check, check_backend, decide, load, open_results
+from .diagnostics import Diagnostic, HubError, UsageError
+from .hub import Hub
 from .results.results import Results
 
 __all__ = [

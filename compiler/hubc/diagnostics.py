@@ -1,11 +1,13 @@
 """Errors and warnings: what is wrong, where, and what to do about it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from hubc_grammar import Span
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,13 @@ class HubError(Exception):
 
     def __str__(self) -> str:
         return "\n\n".join(map(str, self.diagnostics))
+
+
+class UsageError(HubError):
+    """An option is wrong, or names something that is not there."""
+
+    def __init__(self, message: str, hint: str | None = None) -> None:
+        super().__init__([Diagnostic("usage", message, hint=hint)])
 
 
 class Fault(Exception):
@@ -102,6 +111,13 @@ def suggestion(word: str, known: Iterable[str], plural: str) -> str:
     if close := closest(word, names):
         return f"did you mean `{close}`?"
     return f"the {plural} are {listed(names, most=16)}" if names else f"there are no {plural}"
+
+
+def chosen_from(name: str, offered: Mapping[str, T], kind: str, plural: str) -> T:
+    """What an option names, or a `UsageError` that suggests what it may have meant."""
+    if name not in offered:
+        raise UsageError(f"there is no {kind} `{name}`", suggestion(name, sorted(offered), plural))
+    return offered[name]
 
 
 def listed(names: Iterable[object], most: int = 6, joint: str = "and") -> str:

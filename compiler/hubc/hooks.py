@@ -1,4 +1,4 @@
-"""The hooks that plugins implement, and what they hand in.
+"""The hooks that plugins implement. Each stage defines the type that it takes, in `contract.py`.
 
 A plugin module is imported at every start, so it should import heavy libraries only when called.
 """
@@ -8,88 +8,26 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import pluggy
 
+from .checking.contract import Function
+from .data.contract import Reader
+from .graph.contract import GraphFormat
+from .program.contract import ProgramFormat
+from .reading.contract import Library
+from .results.results import Exporter
+from .running.contract import Executor, StudyKind
+from .solve.contract import Backend
+
 if TYPE_CHECKING:
-    from concurrent import futures
-    from contextlib import AbstractContextManager
-
-    import networkx as nx
-
     from .algebra.axes import Array
     from .data.table import Table
-    from .program.problem import Problem
-    from .results.charts import Chart
-    from .results.results import Results
-    from .solve.solution import Solver, SolverSettings
-    from .studies.call import StudyCall
-    from .studies.outcome import Study
+    from .running.weights import Weights
 
 hookimpl = pluggy.HookimplMarker("hubc")
 _hookspec = pluggy.HookspecMarker("hubc")
-
-
-@dataclass(frozen=True)
-class Library:
-    """`.hub` files that a model gets with `use name`, or without asking if `automatic`."""
-
-    name: str
-    files: Sequence[Path]
-    automatic: bool = False
-
-
-@dataclass(frozen=True)
-class Function:
-    """A function on data. It gets arrays of one shape in the units `takes`, and returns one."""
-
-    name: str
-    compute: Callable[..., Array]
-    takes: Sequence[str]
-    gives: str
-
-
-@dataclass(frozen=True)
-class Reader:
-    """Turns the bytes of a file whose name ends in one of `suffixes` into a table.
-
-    `read(content, name, **options)` gets those of its `options` that a model sets, as text. Among
-    the readers of one suffix, one that `recognises` the content comes first.
-    """
-
-    name: str
-    suffixes: Sequence[str]
-    read: Callable[..., Table]
-    options: Sequence[str] = ()
-    recognises: Callable[[bytes], bool] | None = None
-
-
-@dataclass(frozen=True)
-class Backend:
-    """A way to solve programs. Of those that can take a model, the lowest `rank` is the default."""
-
-    name: str
-    open: Callable[[SolverSettings], Solver]
-    default_gap: float = 1e-4
-    rank: int = 100
-    nonlinear: bool = False  # whether its solver takes a problem's `terms`
-
-
-# From a study's name and the whole summary to its part of the report.
-Section = Callable[[str, Mapping[str, Any]], Iterable["Chart | str"]]
-
-
-@dataclass(frozen=True)
-class StudyKind:
-    """`declare` checks a `study` statement without solving, and returns what will run it."""
-
-    name: str
-    declare: Callable[[StudyCall], Study]
-    options: Sequence[str] = ()
-    is_index: bool = False  # its name then stands for the goal in its outcome's `index`
-    section: Section | None = None
 
 
 def deferred(target: str, *arguments: object) -> Callable[..., Any]:
@@ -113,42 +51,29 @@ class DecisionMethod:
     weights: Literal["ones", "equal", "entropy", "pairwise"] = "ones"
 
 
-@dataclass(frozen=True)
-class Executor:
-    """`open(jobs, address)` gives workers for a run. A remote one is used with `--scheduler`."""
+class Decider(Protocol):
+    """The mathematics of choosing. hubc's decisions plugin has it, and `hubc.decide` calls it."""
 
-    name: str
-    open: Callable[[int | None, str | None], AbstractContextManager[futures.Executor]]
-    is_remote: bool = False
+    def default_weights(self, method: DecisionMethod, count: int) -> Weights: ...
 
+    def rank(
+        self,
+        method: DecisionMethod,
+        values: Array,
+        maximize: dict[str, bool],
+        weights: Weights,
+        labels: Sequence[Any],
+    ) -> dict[str, Any]: ...
 
-@dataclass(frozen=True)
-class ProgramFormat:
-    """Writes a program for `hubc compile`. The first of its suffixes is the default."""
-
-    name: str
-    suffixes: Sequence[str]
-    write: Callable[[Problem, Path], None]
-    nonlinear: bool = False
-
-
-@dataclass(frozen=True)
-class GraphFormat:
-    """Writes a topology for `hubc graph`."""
-
-    name: str
-    suffixes: Sequence[str]
-    write: Callable[[nx.MultiDiGraph[str]], str]
-
-
-@dataclass(frozen=True)
-class Exporter:
-    """Turns results into one file. It also gets the sections, by kind of study."""
-
-    name: str
-    file: str  # its name in a result folder
-    write: Callable[[Results, Mapping[str, Section]], bytes]
-    automatic: bool = False  # whether every result folder has it
+    def decide(
+        self,
+        method: DecisionMethod,
+        source: Table | Mapping[str, Any],
+        study: str | None,
+        maximize: dict[str, bool],
+        weights: Sequence[float] | Mapping[str, float] | str | None,
+        pairwise: Callable[[], Table] | None,
+    ) -> dict[str, Any]: ...
 
 
 class Hooks(Protocol):
@@ -191,3 +116,7 @@ class Hooks(Protocol):
     @_hookspec
     def hubc_exporters(self) -> Iterable[Exporter]:
         """Formats for `hubc report`."""
+
+    @_hookspec(firstresult=True)
+    def _hubc_decider(self) -> Decider:
+        """Private: only hubc's decisions plugin implements it."""

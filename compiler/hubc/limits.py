@@ -11,6 +11,7 @@ SET_LABELS = 2_000_000
 ELEMENTS = 50_000_000
 VARIABLES = 100_000_000
 FUNCTION_CALLS = 20_000
+LONGEST_HORIZON = 1000  # years
 
 
 def within(count: float, limit: int, what: str) -> None:

@@ -1,6 +1,7 @@
-"""The public interface for plugins. hubc's own use nothing else.
+"""The public interface for plugins. hubc's own plugins use nothing else.
 
-The names that need a numeric library are imported when first used.
+docs/plugin-reference.md explains each name. Those that need a numeric library are imported when
+they are first used.
 """
 
 from importlib import import_module
@@ -9,41 +10,43 @@ from typing import TYPE_CHECKING, Any
 from hubc_grammar import Span
 
 from . import limits
-from .diagnostics import Diagnostic, Fault, HubError, suggestion, warning
-from .hooks import (
-    Backend,
-    DecisionMethod,
-    Executor,
-    Exporter,
-    Function,
-    GraphFormat,
-    Library,
-    ProgramFormat,
-    Reader,
-    Section,
-    StudyKind,
-    deferred,
-    hookimpl,
-)
+from .checking.contract import Function
+from .data.contract import Reader
+from .diagnostics import Diagnostic, Fault, HubError, listed, suggestion, warning
+from .graph.contract import GraphFormat
+from .hooks import DecisionMethod, deferred, hookimpl
+from .program.contract import ProgramFormat
+from .reading.contract import Library
 from .reading.encodings import decode, encoding_of
+from .registry import Registry
+from .results.results import Exporter
+from .running.charts import Chart, Trace
+from .running.contract import Executor, Section, StudyKind
+from .running.windows.load_following import load_following
+from .solve.contract import Backend
 
 if TYPE_CHECKING:
     from .algebra.axes import Array
-    from .data.frame import table_of
+    from .data.detection import table_of
     from .data.numbers import Typed
     from .data.table import Column, Table
-    from .deciding.ranking import default_weights, rank
-    from .deciding.weights import Weights, losses
     from .graph.model import Bus, Objective, Quantity
-    from .operation.dispatch import Dispatch, Dispatched
-    from .operation.loads import following
-    from .operation.window import Window
     from .program.problem import Problem
-    from .program.terms import TOLERANCE, PartLoad, Product, Quotient, Term, Univariate
-    from .results.charts import Chart, Trace
+    from .program.terms import PartLoad, Product, Quotient, Term, Univariate
+    from .program.tolerances import TOLERANCE
     from .results.labelled import Arrays, Labelled
     from .results.results import Results
-    from .results.words import figure, flattened, remarks
+    from .results.wording import figure, flattened, remarks
+    from .running.argument import Argument
+    from .running.call import StudyCall
+    from .running.change import Change
+    from .running.goals import Goal
+    from .running.outcome import Case, Outcome, lost_point, overall
+    from .running.session import Session, Unsolved
+    from .running.study import Study
+    from .running.weights import Weights, losses
+    from .running.windows.dispatch import Dispatch, Dispatched
+    from .running.windows.window import Window
     from .solve.plan import Plan
     from .solve.process import solve_in_process
     from .solve.solution import (
@@ -55,28 +58,35 @@ if TYPE_CHECKING:
         Status,
         relative_gap,
     )
-    from .studies.call import Argument, Change, StudyCall
-    from .studies.goals import Goal
-    from .studies.outcome import Case, Outcome, Study, lost_point, overall
-    from .studies.session import Session, Unsolved
+
+    following = load_following  # its name in the first release
+    # These two belong to the decisions plugin, which hubc reaches through a hook.
+    rank = Registry().decider.rank
+    default_weights = Registry().decider.default_weights
 
 _HOMES = {
     "algebra.axes": ("Array",),
-    "data.frame": ("table_of",),
+    "data.detection": ("table_of",),
     "data.numbers": ("Typed",),
     "data.table": ("Column", "Table"),
-    "deciding.ranking": ("default_weights", "rank"),
-    "deciding.weights": ("Weights", "losses"),
     "graph.model": ("Bus", "Objective", "Quantity"),
-    "operation.dispatch": ("Dispatch", "Dispatched"),
-    "operation.loads": ("following",),
-    "operation.window": ("Window",),
     "program.problem": ("Problem",),
-    "program.terms": ("TOLERANCE", "PartLoad", "Product", "Quotient", "Term", "Univariate"),
-    "results.charts": ("Chart", "Trace"),
+    "program.terms": ("PartLoad", "Product", "Quotient", "Term", "Univariate"),
+    "program.tolerances": ("TOLERANCE",),
     "results.labelled": ("Arrays", "Labelled"),
     "results.results": ("Results",),
-    "results.words": ("figure", "flattened", "remarks"),
+    "results.wording": ("figure", "flattened", "remarks"),
+    "running.argument": ("Argument",),
+    "running.call": ("StudyCall",),
+    "running.change": ("Change",),
+    "running.goals": ("Goal",),
+    "running.outcome": ("Case", "Outcome", "lost_point", "overall"),
+    "running.session": ("Session", "Unsolved"),
+    "running.study": ("Study",),
+    "running.weights": ("Weights", "losses"),
+    "running.windows.dispatch": ("Dispatch", "Dispatched"),
+    "running.windows.load_following": ("load_following",),
+    "running.windows.window": ("Window",),
     "solve.plan": ("Plan",),
     "solve.process": ("solve_in_process",),
     "solve.solution": (
@@ -88,10 +98,6 @@ _HOMES = {
         "Status",
         "relative_gap",
     ),
-    "studies.call": ("Argument", "Change", "StudyCall"),
-    "studies.goals": ("Goal",),
-    "studies.outcome": ("Case", "Outcome", "Study", "lost_point", "overall"),
-    "studies.session": ("Session", "Unsolved"),
 }
 
 __all__ = [
@@ -158,6 +164,8 @@ __all__ = [
     "following",
     "hookimpl",
     "limits",
+    "listed",
+    "load_following",
     "losses",
     "lost_point",
     "overall",
@@ -171,8 +179,15 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def _imported(name: str) -> Any:
+    if name in ("rank", "default_weights"):
+        return getattr(Registry().decider, name)
+    name = "load_following" if name == "following" else name
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"hubc.{home}"), name)
     raise AttributeError(f"module 'hubc.plugin' has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # or mypy would accept any name from this module
+    __getattr__ = _imported

@@ -7,7 +7,16 @@ from typing import Any
 import pluggy
 
 from . import hooks
+from .checking.contract import Function
+from .data.contract import Reader
 from .diagnostics import Diagnostic, warning
+from .graph.contract import GraphFormat
+from .hooks import Decider, DecisionMethod
+from .program.contract import ProgramFormat
+from .reading.contract import Library
+from .results.results import Exporter
+from .running.contract import Executor, StudyKind
+from .solve.contract import Backend
 
 
 class Registry:
@@ -16,9 +25,8 @@ class Registry:
     def __init__(self, extra: Iterable[object] = ()) -> None:
         self.diagnostics: list[Diagnostic] = []
         self._extra = tuple(extra)
-        self.plugins: dict[
-            str, dict[str, Any]
-        ] = {}  # each one's package, and the names that it offers
+        # Each one's package, and the names that it offers.
+        self.plugins: dict[str, dict[str, Any]] = {}
         self._manager = pluggy.PluginManager("hubc")
         self._manager.add_hookspecs(hooks.Hooks)
         entries = entry_points(group="hubc")
@@ -29,27 +37,34 @@ class Registry:
         own = {dist for dist, package in packages.items() if package.startswith("hubc ")}
         # hubc's own come first, so that installing a plugin never changes what a name means.
         for entry in sorted(entries, key=lambda entry: (entry.dist not in own, entry.name)):
+            # hubc's own go by their entry's name, which stays the same when a module moves.
+            name = entry.name if entry.dist in own else entry.value
             try:
-                self._manager.register(entry.load(), entry.value)
+                self._manager.register(entry.load(), name)
                 package = packages[entry.dist] if entry.dist else None
-                self.plugins[entry.value] = {"package": package, "offers": {}}
+                self.plugins[name] = {"package": package, "offers": {}}
             except Exception as error:
                 self._warn(f"the plugin `{entry.name}` failed to load: {error!r}")
         for plugin in self._extra:
             self._manager.register(plugin)
 
-        self.libraries: dict[str, hooks.Library] = self._offered("libraries")
-        self.functions: dict[str, hooks.Function] = self._offered("functions")
-        self.readers: dict[str, hooks.Reader] = self._offered("readers")
-        self.backends: dict[str, hooks.Backend] = self._offered("backends")
-        self.decision_methods: dict[str, hooks.DecisionMethod] = self._offered("decision_methods")
-        self.studies: dict[str, hooks.StudyKind] = self._offered(
+        self.libraries: dict[str, Library] = self._offered("libraries")
+        self.functions: dict[str, Function] = self._offered("functions")
+        self.readers: dict[str, Reader] = self._offered("readers")
+        self.backends: dict[str, Backend] = self._offered("backends")
+        self.decision_methods: dict[str, DecisionMethod] = self._offered("decision_methods")
+        self.studies: dict[str, StudyKind] = self._offered(
             "studies", decision_methods=list(self.decision_methods.values())
         )
-        self.program_formats: dict[str, hooks.ProgramFormat] = self._offered("program_formats")
-        self.graph_formats: dict[str, hooks.GraphFormat] = self._offered("graph_formats")
-        self.executors: dict[str, hooks.Executor] = self._offered("executors")
-        self.exporters: dict[str, hooks.Exporter] = self._offered("exporters")
+        self.program_formats: dict[str, ProgramFormat] = self._offered("program_formats")
+        self.graph_formats: dict[str, GraphFormat] = self._offered("graph_formats")
+        self.executors: dict[str, Executor] = self._offered("executors")
+        self.exporters: dict[str, Exporter] = self._offered("exporters")
+
+    @property
+    def decider(self) -> Decider:
+        found: Decider = self._manager.hook._hubc_decider()
+        return found
 
     def __reduce__(self) -> tuple[type["Registry"], tuple[tuple[object, ...]]]:
         """Another process loads the installed plugins for itself."""

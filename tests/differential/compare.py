@@ -15,7 +15,7 @@ from .hubs import OTHER, PEAK, Hub
 from .tiny import Curved, Switching
 
 SCALES = [5e-4, 1e-2, 1e2, 2e4]  # peaks from 50 W to 2 GW
-_STRATEGY = "hubc_plugins.linopy_backend.strategy"
+_STRATEGY = "hubc_plugins.backends.linopy.strategy"
 # With these at zero, a small hub gets the methods that are meant for long horizons.
 _THRESHOLDS = ("_SIZING_ROWS", "_LONG_HORIZON_ROWS", "_DIVING_ROWS")
 

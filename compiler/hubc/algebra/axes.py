@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import limits
-from ..diagnostics import Fault
+from hubc import limits
+from hubc.diagnostics import Fault
 
 Array = NDArray[Any]
 Label = str | int

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from ..diagnostics import Fault
+from hubc.diagnostics import Fault
+
 from . import build
 from .axes import Array, Axes, Axis, numbering, spread
 from .nodes import Constant, Draw, Elementwise, Expr, Linear, Variable

@@ -8,45 +8,49 @@ from dataclasses import replace
 
 import networkx as nx
 
+from hubc.diagnostics import Diagnostic, Fault, has_errors, suggestion, warning
+from hubc.graph.model import Component, Metric, Model, Objective, Origin, Port, Quantity
+from hubc.graph.topology import check_topology
 from hubc_grammar import Span
 from hubc_grammar import syntax as s
 
-from ..diagnostics import Diagnostic, Fault, has_errors, suggestion, warning
-from ..graph.model import Component, Metric, Model, Objective, Origin, Port, Quantity
-from ..graph.topology import check_topology
-from . import statements
-from .buses import BusThing, carrier_unit
-from .calendar import HOURS_A_YEAR
 from .checker import Checker
-from .clustering import read_clustering
-from .entries import Entry, Key
-from .expressions import Evaluator
-from .instances import Instance
-from .metrics import Sum
-from .reductions import present_value
-from .scopes import Block, Reported, last_of, of_type
-from .uncertainty import stray_draws
+from .declarations.bodies import Body
+from .declarations.buses import DeclaredBus, carrier_unit
+from .declarations.components import DeclaredComponent
+from .declarations.metrics import Sum
+from .functions.reductions import present_value
+from .lazy import Reported
+from .names.blocks import last_of, of_type
+from .names.evaluator import Evaluator, evaluating
+from .names.keys import Key
+from .names.modules import Module
+from .names.scopes import Block, Entry, placed_at
+from .statements.chance import stray_draws
+from .statements.kinds import carry_out, check_placement, removed_rules
+from .time.calendar import HOURS_A_YEAR
+from .time.typical_days import read_clustering
 
 
 def assemble(checker: Checker) -> Model | None:
     """The model, unless it has errors. Those are left with the checker."""
-    module, instances = checker.module, checker.instances()
-    for name in checker.project.text.libraries:
-        if name.text not in (offered := checker.project.registry.libraries):
+    module, components = checker.module, checker.components()
+    for name in checker.sources.text.libraries:
+        if name.text not in (offered := checker.sources.plugins.libraries):
             hint = suggestion(name.text, offered, "libraries") + '; for a file, `use "file.hub"`'
             message = f"no plugin offers the library `{name.text}`"
-            checker.report(Diagnostic("unknown-name", message, name.span, hint))
+            checker.findings.report(Diagnostic("unknown-name", message, name.span, hint))
     _check_settings(checker)
-    blocks = [module.block, *(each.block for each in instances if not each.removed)]
+    blocks = [module.block, *(each.block for each in components if not each.removed)]
     _carry_out([stated for block in blocks for stated in block], checker)
-    for instance in instances:
-        instance.check_keys()
-        _work_out(instance.entries)
-    entries = list(module.declarations.entries())
+    for component in components:
+        component.check_keys()
+        _work_out(component.entries)
+    entries = list(module.symbols.entries())
     _work_out(entries)
 
-    graph = _graph(checker, instances)
-    metrics = _metrics(checker, instances)
+    graph = _graph(checker, components)
+    metrics = _metrics(checker, components)
     objective = _objective(checker, metrics)
     for key in entries:
         if isinstance(key, Key) and key.is_parameter and not key.is_asked_about:
@@ -58,25 +62,25 @@ def assemble(checker: Checker) -> Model | None:
             replace(checker.time.timeline, clustering=read_clustering(checker.time)),
             metrics,
             objective,
-            checker.currency,
-            tuple(checker.assumptions),
+            checker.findings.currency,
+            tuple(checker.findings.assumptions),
         )
-        whole = (
-            len(instances) == len(model.components) == len(module.declarations.names(s.Component))
+        is_complete = (
+            len(components) == len(model.components) == len(module.symbols.names(s.Component))
         )
-        if whole or not has_errors(checker.diagnostics):
+        if is_complete or not has_errors(checker.findings.diagnostics):
             for diagnostic in list(stray_draws(model)) or check_topology(model):
-                checker.report(diagnostic)
-        if not has_errors(checker.diagnostics):
+                checker.findings.report(diagnostic)
+        if not has_errors(checker.findings.diagnostics):
             _warn_of_weights(checker)
-            _warn_of_idle_keys(e for each in instances if not each.removed for e in each.entries)
+            _warn_of_idle_keys(e for each in components if not each.removed for e in each.entries)
             return model
     return None
 
 
 def scalar(expr: s.Expr, evaluator: Evaluator) -> Quantity:
     """A single number that can be optimised."""
-    with evaluator.at(expr):
+    with placed_at(expr):
         value = evaluator.value(expr).expecting("number", "an objective").finite("this")
         value.certain("an objective")
         if value.expr.axes:
@@ -102,22 +106,23 @@ def _check_settings(checker: Checker) -> None:
     for stated in of_type(checker.module.block, s.Carrier):
         with suppress(Reported), stated.reporting():
             if stated.active:
-                carrier_unit(stated.statement.name, checker)
+                carrier_unit(stated.statement.name, checker.module)
 
 
 def _carry_out(block: Block, checker: Checker) -> None:
-    removed = statements.removed_rules(block)
+    removed = removed_rules(block)
     rules = {
         entry.stated
         for scope in {stated.scope for stated in block}
-        for entry in scope.declarations.entries(s.Rule)
+        if isinstance(scope, Module | Body)
+        for entry in scope.symbols.entries(s.Rule)
     }
     for stated in block + [each for library in checker.module.libraries for each in library.block]:
-        with suppress(Reported), stated.reporting() as evaluator:
-            statements.check_placement(stated)
+        with suppress(Reported), evaluating(stated) as evaluator:
+            check_placement(stated)
             replaced = isinstance(stated.statement, s.Rule) and stated not in rules - removed
             if stated.active and not replaced:
-                statements.carry_out(stated, evaluator)
+                carry_out(stated, evaluator, checker)
 
 
 def _work_out(entries: Iterable[Entry]) -> None:
@@ -129,7 +134,7 @@ def _work_out(entries: Iterable[Entry]) -> None:
             continue
         with suppress(Reported), entry.stated.reporting():
             if entry.is_parameter and entry.user_span and not entry.host.removed:
-                entry.thing()
+                entry.meaning()
             elif not entry.is_parameter:
                 quantity = entry.quantity()
                 if not entry.name.startswith("_") and not entry.is_alias:
@@ -138,22 +143,22 @@ def _work_out(entries: Iterable[Entry]) -> None:
 
 def _attempt(entry: Entry) -> None:
     with suppress(Reported), entry.stated.reporting():
-        entry.thing()
+        entry.meaning()
 
 
-def _graph(checker: Checker, instances: list[Instance]) -> nx.MultiDiGraph[str]:
+def _graph(checker: Checker, components: list[DeclaredComponent]) -> nx.MultiDiGraph[str]:
     graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
-    for thing in checker.module.things(s.Bus):
-        assert isinstance(thing, BusThing)
-        graph.add_node(thing.bus.name, bus=thing.bus)
-    for each in instances:
+    for meaning in checker.module.meanings(s.Bus):
+        assert isinstance(meaning, DeclaredBus)
+        graph.add_node(meaning.bus.name, bus=meaning.bus)
+    for each in components:
         with suppress(Reported), each.stated.reporting():
             each.check_wiring()
             edges = []
             for name, declared in each.tech.ports.items():
                 wire, key = each.wire(name), each.port(name)
                 assert key is not None
-                port = Port(name, key.thing().value().expr, wire.bus_element, wire.span)
+                port = Port(name, key.meaning().value().expr, wire.bus_element, wire.span)
                 bus, inward = wire.bus.name, declared.statement.is_input
                 edges.append((bus, each.name, port) if inward else (each.name, bus, port))
             node = Component(
@@ -167,26 +172,29 @@ def _graph(checker: Checker, instances: list[Instance]) -> nx.MultiDiGraph[str]:
     return graph
 
 
-def _metrics(checker: Checker, instances: list[Instance]) -> dict[str, Metric]:
+def _metrics(checker: Checker, components: list[DeclaredComponent]) -> dict[str, Metric]:
     found: dict[str, Metric] = {}
     with suppress(Reported):
         if shares := checker.cost.shares():
             value = checker.cost.value()
-            origin = Origin(Span(checker.project.source, 0, 0))
+            origin = Origin(Span(checker.sources.source, 0, 0))
             found["cost"] = Metric(Quantity("cost", value.expr, value.unit, origin), tuple(shares))
     modules = (*checker.module.libraries, checker.module)
-    entries = [entry for module in modules for entry in module.declarations.entries(s.Metric)]
-    entries += (entry for each in instances if not each.removed for entry in each.entries)
+    entries = [entry for module in modules for entry in module.symbols.entries(s.Metric)]
+    entries += (entry for each in components if not each.removed for entry in each.entries)
     for entry in entries:
         statement, hidden = entry.stated.statement, entry.name.startswith("_")
         from_library = entry.host.name is None and not entry.stated.by_user
         if not isinstance(statement, s.Metric) or (from_library and statement.formula) or hidden:
             continue
         with suppress(Reported), entry.stated.reporting():
-            thing = entry.thing()
-            shares = thing.shares() if isinstance(thing, Sum) else []
+            meaning = entry.meaning()
+            shares = meaning.shares() if isinstance(meaning, Sum) else []
             if shares or not from_library:
-                value, order = thing.value(), (*entry.host.order, *(n.text for n in statement.sets))
+                value, order = (
+                    meaning.value(),
+                    (*entry.host.order, *(n.text for n in statement.sets)),
+                )
                 quantity = Quantity(
                     entry.full_name, value.expr, value.unit, entry.stated.origin, order
                 )
@@ -198,14 +206,14 @@ def _objective(checker: Checker, metrics: dict[str, Metric]) -> Objective | None
     with suppress(Reported):
         stated = [each for each in of_type(checker.module.block, s.Objective) if each.active]
         for each in last_of(stated, "the objective", "stated")[-1:]:
-            with each.reporting() as evaluator:
+            with evaluating(each) as evaluator:
                 return Objective(
                     scalar(each.statement.value, evaluator), each.statement.maximize, True
                 )
         if cost := metrics.get("cost"):
             if not cost.quantity.expr.axes:
                 return Objective(cost.quantity)
-            value = present_value(checker.cost.value(), checker.evaluator(checker.module))
+            value = present_value(checker.cost.value(), checker.finance)
             return Objective(
                 Quantity("present(cost)", value.expr, value.unit, cost.quantity.origin)
             )
@@ -221,7 +229,7 @@ def _warn_of_weights(checker: Checker) -> None:
             f"the steps add up to {furthest:,.6g} h a year, but capital is charged for a whole one"
         )
         hint = "leave `weight` out, and the steps fill one year"
-        checker.report(warning("time", message, checker.time.options.span("weight"), hint))
+        checker.findings.report(warning("time", message, checker.time.options.span("weight"), hint))
 
 
 def _warn_of_idle_keys(entries: Iterable[Entry]) -> None:
@@ -230,4 +238,4 @@ def _warn_of_idle_keys(entries: Iterable[Entry]) -> None:
         if unread and unread != key.stated.statement.span:
             hint = "no equation uses it with these settings"
             message = f"`{key.full_name}` has no effect"
-            key.stated.scope.checker.report(warning("idle", message, unread, hint))
+            key.stated.scope.context.findings.report(warning("idle", message, unread, hint))

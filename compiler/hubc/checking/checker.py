@@ -1,141 +1,105 @@
-"""The state of checking one scenario of a model."""
+"""Checking one scenario of a model. The `Checker` joins the parts of this folder to each other."""
 
 from __future__ import annotations
 
-import re
-from collections import Counter
-from dataclasses import replace
+from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from hubc_grammar import Span
+from hubc.algebra.axes import TIME_SETS, Axes, Axis
+from hubc.units import parse_unit
 from hubc_grammar import syntax as s
 
-from .. import limits
-from ..algebra.axes import TIME_SETS, Axis
-from ..diagnostics import Diagnostic, Note
-from ..units import Unit, parse_unit
-from .builtins import builtins
-from .expressions import Evaluator
-from .finance import Finance
-from .instances import Instance
-from .metrics import Sum
-from .modules import Module
-from .scopes import Reported, Scope, Stated, of_type
-from .sets import SetThing
-from .things import Thing
-from .time import Time
-from .uncertainty import Uncertainty
-
-if TYPE_CHECKING:
-    from .project import Project
+from .declarations.components import DeclaredComponent
+from .declarations.declare import declare
+from .declarations.metrics import Sum
+from .finance.appraisal import Accounts
+from .finance.settings import Finance
+from .findings import Findings
+from .functions.builtins import builtins
+from .functions.uncertainty import Uncertainty
+from .names.blocks import of_type
+from .names.modules import Module
+from .names.scopes import Entry, Stated
+from .names.sets import declared_axis
+from .sources import Sources
+from .time.settings import Time
+from .values.value import Meaning
 
 
 class Checker:
-    def __init__(self, project: Project, scenario: str | None, layers: list[s.Block]) -> None:
-        self.project, self.scenario = project, scenario
-        self.module = Module(self, layers, project.text.libraries)
-        self.time, self.finance = Time(self), Finance(self)
-        self.uncertainty = Uncertainty(self)
-        self.cost = Sum.cost(self, parse_unit("money/yr"))
-        self.assumptions: dict[str, None] = {}
+    """`checker_of` gives the checker of another scenario, by its name."""
+
+    def __init__(
+        self,
+        sources: Sources,
+        scenario: str | None,
+        layers: list[s.Block],
+        checker_of: Callable[[str], Checker],
+    ) -> None:
+        self.sources, self.scenario, self._checker_of = sources, scenario, checker_of
+        self.findings = Findings()
+        self.module = Module(self, layers, sources.text.libraries)
+        self.time, self.uncertainty = Time(self.module), Uncertainty(self.module)
+        self.finance = Finance(self.module, self.time)
+        self.cost = Sum.cost(self.module, parse_unit("money/yr"))
         self.scenarios_read: dict[str, None] = {}
-        self._diagnostics: list[Diagnostic] = []
-        self._currencies: dict[Span, frozenset[str]] = {}
-        self._counts: Counter[str] = Counter()
         self._libraries: dict[str, Module] = {}
 
     @cached_property
-    def builtins(self) -> dict[str, Thing]:
-        return builtins(self)
+    def builtins(self) -> dict[str, Meaning]:
+        return builtins(self._accounts(), self.uncertainty, self.sources.plugins.functions)
 
-    def evaluator(self, scope: Scope) -> Evaluator:
-        return Evaluator(scope)
+    def declare(self, stated: Stated[s.Declaration]) -> Meaning:
+        return declare(stated, self.module, self.time, lambda name: self._read(name).module)
+
+    def imported(self, name: s.Name) -> Entry | Meaning | None:
+        return self.module.imported(name)
 
     def library(self, name: str) -> Module:
         if name not in self._libraries:
-            text = self.project.library(name)
+            text = self.sources.library(name)
             self._libraries[name] = Module(self, [text.statements], text.libraries)
         return self._libraries[name]
-
-    def read_from(self, scenario: str) -> Checker:
-        self.scenarios_read[scenario] = None
-        return self.project.checker(scenario)
 
     def is_meant_for_another_scenario(self, name: s.Name) -> bool:
         """`--set` reaches every scenario that is solved, though it may name what only one has."""
         return (
-            name.span in self.project.override_targets
-            and self.scenario != self.project.scenario
+            name.span in self.sources.override_targets
+            and self.scenario != self.sources.scenario
             and self.module.lookup(name) is None
         )
 
-    def instances(self) -> list[Instance]:
-        return [each for each in self.module.things(s.Component) if isinstance(each, Instance)]
+    def components(self) -> list[DeclaredComponent]:
+        return [
+            each
+            for each in self.module.meanings(s.Component)
+            if isinstance(each, DeclaredComponent)
+        ]
 
     def contributions(self) -> list[Stated[s.Contribution]]:
-        blocks = (each.block for each in self.instances() if not each.removed)
+        blocks = (each.block for each in self.components() if not each.removed)
         return [each for b in (*blocks, self.module.block) for each in of_type(b, s.Contribution)]
 
     def set_names(self) -> list[str]:
-        return self.module.declarations.names(s.Set)
-
-    def declared_axis(self, name: str) -> Axis | None:
-        entry = self.module.own(name) if name in self.set_names() else None
-        return thing.axis if entry and isinstance(thing := entry.thing(), SetThing) else None
+        return self.module.symbols.names(s.Set)
 
     def axis(self, name: str) -> Axis | None:
-        return self.time.axis(name) if name in TIME_SETS else self.declared_axis(name)
-
-    def report(self, diagnostic: Diagnostic) -> None:
-        self._diagnostics.append(diagnostic)
-
-    def count(self, what: str, more: int, limit: int) -> None:
-        self._counts[what] += more
-        if self._counts[what] - more > limit:
-            raise Reported
-        limits.within(self._counts[what], limit, f"with this, the model has {{}} {what}")
-
-    def assume(self, sentence: str) -> None:
-        """Note a default or a conversion that the summary has to state."""
-        self.assumptions[sentence] = None
-
-    def note_currencies(self, unit: Unit, span: Span) -> None:
-        if unit.currencies:
-            self._currencies[span] = unit.currencies
+        return self.time.axis(name) if name in TIME_SETS else declared_axis(name, self.module)
 
     @property
-    def currency(self) -> str:
-        """The one that the model uses most, and of equals the first."""
-        counts = Counter(code for _, code in self._currency_uses())
-        return counts.most_common(1)[0][0] if counts else "money"
+    def time_axes(self) -> Axes:
+        return self.time.axes
 
     @property
-    def diagnostics(self) -> list[Diagnostic]:
-        currency, uses = self.currency, self._currency_uses()
-        usual = [Note(f"`{code}` is used here", span) for span, code in uses if code == currency]
-        mixed = [
-            Diagnostic(
-                "currency",
-                f"this is in `{code}`, but the model is in `{currency}`",
-                span,
-                "a model has one currency: convert the amount",
-                tuple(usual[:1]),
-            )
-            for span, code in uses
-            if code != currency
-        ]
-        return [_in_currency(each, currency) for each in self._diagnostics] + mixed
+    def is_calendar_of_days(self) -> bool:
+        return self.time.is_calendar_of_days
 
-    def _currency_uses(self) -> list[tuple[Span, str]]:
-        spans = sorted(self._currencies, key=lambda span: (span.source.name == "--set", span.start))
-        return [(span, code) for span in spans for code in sorted(self._currencies[span])]
+    def _read(self, scenario: str) -> Checker:
+        self.scenarios_read[scenario] = None
+        return self._checker_of(scenario)
 
+    def _accounts(self) -> Accounts:
+        def of_scenario(name: str) -> Accounts:
+            return self._read(name)._accounts()
 
-def _in_currency(diagnostic: Diagnostic, currency: str) -> Diagnostic:
-    def spelled(text: str) -> str:
-        return re.sub(r"(?<=[` ])money(?=[`/*])", currency, text)
-
-    return replace(
-        diagnostic, message=spelled(diagnostic.message), hint=spelled(diagnostic.hint or "") or None
-    )
+        return Accounts(self.scenario, self.cost, self.finance, self.findings, of_scenario)

@@ -9,10 +9,11 @@ from typing import Annotated
 
 import typer
 
-from .. import api
-from ..diagnostics import Diagnostic, HubError, has_errors
-from ..results.document import document
-from ..results.folder import check_destination
+from hubc import api
+from hubc.diagnostics import Diagnostic, HubError, has_errors
+from hubc.results.document import document
+from hubc.results.folder import check_destination
+
 from . import data, decide, editor, fmt, new, report, techs, testing
 from .explanation import component_text, program_text
 from .options import (
@@ -139,7 +140,7 @@ def run(
                 failed = [each.to_json() for each in error.diagnostics]
                 summary |= {"status": "error", "diagnostics": summary["diagnostics"] + failed}
         if "folder" in summary and not summary["interrupted"]:
-            from ..solve.journal import discard
+            from hubc.solve.journal import discard
 
             discard(checkpoints)
         output.finish(summary)

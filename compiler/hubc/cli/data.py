@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from ..api import UsageError
-from ..diagnostics import Fault, HubError, printable, suggestion
-from ..results.document import Json, document
+from hubc.diagnostics import Fault, HubError, UsageError, printable, suggestion
+from hubc.results.document import Json, document
+
 from .options import AsJson
 from .output import Output
 
@@ -26,15 +26,15 @@ def data(
 ) -> None:
     """Show what is understood of a data file: its columns, units, step, span, gaps and totals."""
     with Output(as_json) as output:
-        from ..data.files import CHOICES, FLAGS, read_table, reader_options
-        from ..data.overview import overview
-        from ..registry import Registry
+        from hubc.data.files import CHOICES, FLAGS, read_table, reader_options
+        from hubc.data.overview import overview
+        from hubc.registry import Registry
 
         registry = Registry()
         choices = (
             CHOICES
             | dict.fromkeys(FLAGS, ("true", "false"))
-            | dict.fromkeys(reader_options(registry), ())
+            | dict.fromkeys(reader_options(registry.readers), ())
         )
         options: dict[str, str | bool] = {}
         for key, _, text in (each.partition("=") for each in settings or ()):
@@ -47,7 +47,7 @@ def data(
                 )
             options[key] = text == "true" if key in FLAGS else text
         try:
-            found, warnings = overview(read_table(file, registry, options))
+            found, warnings = overview(read_table(file, registry.readers, options))
         except Fault as fault:
             raise HubError([fault.diagnostic()]) from None
         found["file_format"] = found.pop("format")

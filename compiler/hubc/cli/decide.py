@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from .. import api
-from ..results.document import document
+from hubc import api
+from hubc.results.document import document
+
 from .options import AsJson
 from .output import Output
 

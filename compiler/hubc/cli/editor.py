@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ..api import UsageError
+from hubc.diagnostics import UsageError
+
 from .output import Output
 
 app = typer.Typer()
@@ -20,6 +21,6 @@ def lsp(
     if find_spec("pygls") is None:
         with Output(as_json=False):
             raise UsageError("the language server needs pygls", "install hubc with its extra `lsp`")
-    from ..editor.server import server
+    from hubc.editor.server import server
 
     server.start_io()

@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from ..results.document import Json
+from hubc.results.document import Json
 
 
 def program_text(found: Json) -> str:

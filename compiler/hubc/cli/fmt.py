@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
+from hubc import limits
+from hubc.diagnostics import Diagnostic, Fault, HubError
+from hubc.reading.encodings import decode, encoding_of
+from hubc.reading.files import models_in, read_bytes
+from hubc.results.document import document
 from hubc_grammar import Source, Span, formatted
 
-from .. import limits
-from ..diagnostics import Diagnostic, Fault, HubError
-from ..reading.encodings import decode, encoding_of
-from ..reading.files import models_in, read_bytes
-from ..results.document import document
 from .options import AsJson, Paths
 from .output import Output
 

@@ -11,9 +11,9 @@ from typing import Annotated
 
 import typer
 
-from ..api import UsageError
-from ..diagnostics import Diagnostic, Fault, HubError
-from ..results.document import Json, document
+from hubc.diagnostics import Diagnostic, Fault, HubError, UsageError
+from hubc.results.document import Json, document
+
 from .options import AsJson
 from .output import Output
 
@@ -105,12 +105,12 @@ def _synthetic_year() -> Iterator[str]:
 
 def _fitted_to(path: Path) -> dict[str, str]:
     """The calendar of a user's file, and which of its columns seems to be which load."""
-    from ..data.files import read_table
-    from ..data.overview import overview
-    from ..registry import Registry
+    from hubc.data.files import read_table
+    from hubc.data.overview import overview
+    from hubc.registry import Registry
 
     try:
-        found, problems = overview(read_table(path, Registry()))
+        found, problems = overview(read_table(path, Registry().readers))
     except Fault as fault:
         raise HubError([fault.diagnostic()]) from None
     if not (time := found["time"]):
@@ -135,7 +135,7 @@ def _fitted_to(path: Path) -> dict[str, str]:
 
 
 def _load(column: Json) -> str:
-    from ..units import ENERGY, known_unit
+    from hubc.units import ENERGY, known_unit
 
     name, unit = f'loads["{column["header"]}"]', known_unit(column["unit"] or "")
     # With no unit, the check will ask for one at this line.

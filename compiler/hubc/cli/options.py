@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..api import UsageError
+from hubc.diagnostics import UsageError
 
 ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A .hub file.")]
 Scenario = Annotated[str | None, typer.Option(metavar="NAME", help="Apply this scenario.")]

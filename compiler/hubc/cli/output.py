@@ -11,9 +11,8 @@ from typing import TYPE_CHECKING, Self
 
 import typer
 
-from ..api import UsageError
-from ..diagnostics import Diagnostic, HubError, printable, render
-from ..results.document import Json, document
+from hubc.diagnostics import Diagnostic, HubError, UsageError, printable, render
+from hubc.results.document import Json, document
 
 if TYPE_CHECKING:
     from rich.console import Console

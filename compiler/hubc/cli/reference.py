@@ -6,8 +6,8 @@ from dataclasses import asdict
 from itertools import groupby
 from textwrap import fill, indent
 
-from ..reading.reference import Entry, Member
-from ..results.document import Json
+from hubc.reading.reference import LibraryEntry, Member
+from hubc.results.document import Json
 
 MARK = "<!-- Generated from the .hub files by `hubc techs --out`. Edit those instead. -->"
 _WIDTH = 100
@@ -16,7 +16,7 @@ _UNITS = (
 )
 
 
-def as_json(entry: Entry, whole: bool) -> Json:
+def as_json(entry: LibraryEntry, in_full: bool) -> Json:
     found: Json = {
         "name": entry.name,
         "kind": _kind(entry),
@@ -34,13 +34,13 @@ def as_json(entry: Entry, whole: bool) -> Json:
             for port in entry.ports
         ],
     }
-    if whole:
+    if in_full:
         found["keys"] = [asdict(member) for member in entry.members]
         found["equations"] = {each.name: each.equations for each in reversed(entry.lineage)}
     return found
 
 
-def listing(entries: Sequence[Entry]) -> str:
+def listing(entries: Sequence[LibraryEntry]) -> str:
     lines = []
     for (library, topic), group in groupby(entries, lambda each: (each.library, each.topic)):
         lines.append(_title(topic) + ("" if library.automatic else f" (use {library.name})"))
@@ -49,7 +49,7 @@ def listing(entries: Sequence[Entry]) -> str:
     return "\n".join([*lines, "`hubc techs NAME` shows the ports, keys and equations of one."])
 
 
-def description(entry: Entry) -> str:
+def description(entry: LibraryEntry) -> str:
     parts = [entry.signature, *(fill(each, _WIDTH) for each in entry.paragraphs)]
     if not entry.library.automatic:
         parts.append(f"A model gets it with `use {entry.library.name}`.")
@@ -67,7 +67,7 @@ def description(entry: Entry) -> str:
     return "\n\n".join(parts)
 
 
-def pages(entries: Sequence[Entry]) -> dict[str, str]:
+def pages(entries: Sequence[LibraryEntry]) -> dict[str, str]:
     """By file name: an index, and a page for each `.hub` file."""
     index, found = [MARK, "# Library reference", _UNITS], {}
     for topic in dict.fromkeys(each.topic for each in entries):
@@ -81,7 +81,7 @@ def pages(entries: Sequence[Entry]) -> dict[str, str]:
     }
 
 
-def _section(entry: Entry, entries: Sequence[Entry]) -> Iterator[str]:
+def _section(entry: LibraryEntry, entries: Sequence[LibraryEntry]) -> Iterator[str]:
     yield from (f"## {entry.name}", *entry.paragraphs)
     if not entry.library.automatic:
         yield f"A model gets it with `use {entry.library.name}`."
@@ -102,7 +102,7 @@ def _section(entry: Entry, entries: Sequence[Entry]) -> Iterator[str]:
         yield f"```\n{equations}\n```"
 
 
-def _tables(entry: Entry) -> list[tuple[str, list[Member]]]:
+def _tables(entry: LibraryEntry) -> list[tuple[str, list[Member]]]:
     """A shared key is listed only if this technology gives it a default of its own."""
     shared = {(each.name, each.default) for base in entry.shared for each in base.members}
     own = [each for each in entry.members if (each.name, each.default) not in shared]
@@ -111,7 +111,7 @@ def _tables(entry: Entry) -> list[tuple[str, list[Member]]]:
     return [table for table in (("Keys", keys), ("Results", results)) if table[1]]
 
 
-def _equations(entry: Entry, bases: Sequence[Entry]) -> str:
+def _equations(entry: LibraryEntry, bases: Sequence[LibraryEntry]) -> str:
     return "\n\n".join(
         "\n".join([*([] if each is entry else [f"# from {each.name}"]), *each.equations])
         for each in reversed(bases)
@@ -119,19 +119,19 @@ def _equations(entry: Entry, bases: Sequence[Entry]) -> str:
     )
 
 
-def _ports(entry: Entry) -> Iterator[tuple[str, str]]:
+def _ports(entry: LibraryEntry) -> Iterator[tuple[str, str]]:
     for port in entry.ports:
         carrier = port.carrier.text if port.carrier else "any carrier"
         yield port.name.text, f"{'takes' if port.is_input else 'gives'} {carrier}"
 
 
-def _kind(entry: Entry) -> str:
+def _kind(entry: LibraryEntry) -> str:
     if not entry.is_technology:
         return "definition"
     return "shared keys" if entry.is_private else "technology"
 
 
-def _summary(entry: Entry) -> str:
+def _summary(entry: LibraryEntry) -> str:
     """The first sentence."""
     return re.split(r"(?<!\bal)(?<!\bEq)(?<!\bFig)[.:](?: |$)", " ".join(entry.paragraphs))[0]
 
@@ -161,7 +161,7 @@ def _code(text: str | None) -> str:
     return f"`{text}`" if text else ""
 
 
-def _link(entry: Entry, entries: Sequence[Entry], text: str) -> str:
+def _link(entry: LibraryEntry, entries: Sequence[LibraryEntry], text: str) -> str:
     return f"[`{text}`]({entry.topic}.md#{entry.name.lower()})" if entry in entries else _code(text)
 
 

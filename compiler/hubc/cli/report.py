@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from .. import api
-from ..diagnostics import HubError
-from ..results.document import document
+from hubc import api
+from hubc.diagnostics import HubError, UsageError
+from hubc.results.document import document
+
 from .options import AsJson, not_a_model
 from .output import Output
 
@@ -33,6 +34,6 @@ def report(
         except HubError as error:
             first = error.diagnostics[0]
             raise (
-                api.UsageError(first.message, first.hint) if first.code == "usage" else error
+                UsageError(first.message, first.hint) if first.code == "usage" else error
             ) from None
         output.finish(document("ok", (), file=str(path)), f"wrote {path}")

@@ -7,9 +7,9 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from ..diagnostics import printable
-from ..results.document import Json
-from ..results.words import figure, flattened, remarks
+from hubc.diagnostics import printable
+from hubc.results.document import Json
+from hubc.results.wording import figure, flattened, remarks
 
 _LONGEST_ARRAY = 60
 _MOST_POINTS_WITH_SIZES = 24

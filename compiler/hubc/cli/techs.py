@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from ..api import UsageError
-from ..diagnostics import Diagnostic, HubError, suggestion
-from ..results.document import document
+from hubc.diagnostics import Diagnostic, HubError, UsageError, suggestion
+from hubc.results.document import document
+
 from .options import AsJson
 from .output import Output
 
@@ -30,8 +30,9 @@ def techs(
     as_json: AsJson = False,
 ) -> None:
     """List the technologies and definitions, or show the ports, keys and equations of one."""
-    from ..reading.reference import Reference
-    from ..registry import Registry
+    from hubc.reading.reference import LibraryReference
+    from hubc.registry import Registry
+
     from . import reference
 
     with Output(as_json) as output:
@@ -41,17 +42,17 @@ def techs(
             raise UsageError(f"there is no library `{library}`", hint)
         if name and out:
             raise UsageError("`--out` writes whole libraries", "leave out the name")
-        found = Reference(registry.libraries.values())
+        found = LibraryReference(registry.libraries.values())
         entries = [each for each in found.entries if library in (None, each.library.name)]
         warnings = [*registry.diagnostics, *found.warnings]
         if out:
             files = _write(reference.pages(entries), out, reference.MARK)
             output.finish(document("ok", warnings, files=files), f"wrote {out}")
         elif name is None:
-            listed = [reference.as_json(each, whole=False) for each in entries]
+            listed = [reference.as_json(each, in_full=False) for each in entries]
             output.finish(document("ok", warnings, techs=listed), reference.listing(entries))
         elif named := [each for each in entries if each.name == name]:
-            described = [reference.as_json(each, whole=True) for each in named]
+            described = [reference.as_json(each, in_full=True) for each in named]
             text = "\n\n".join(map(reference.description, named))
             output.finish(document("ok", warnings, techs=described), text)
         else:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .. import api
-from ..diagnostics import Diagnostic, HubError
-from ..reading.files import models_in
-from ..results.document import document
+from hubc import api
+from hubc.diagnostics import Diagnostic, HubError, UsageError
+from hubc.reading.files import models_in
+from hubc.results.document import document
+
 from .options import AsJson, Backend, Paths, Quiet, Verbose
 from .output import Output
 
@@ -41,7 +42,7 @@ def test(
             try:
                 verdict = api.load(path).test(backend=backend, progress=output.progress)
                 passed, failures = passed + verdict.passed, failures + verdict.failures
-            except api.UsageError:
+            except UsageError:
                 raise
             except HubError as error:
                 failures += (each for each in error.diagnostics if each.severity == "error")
@@ -59,7 +60,7 @@ def plugins(
     as_json: AsJson = False,
 ) -> None:
     """List the installed plugins, and what each offers."""
-    from ..registry import Registry
+    from hubc.registry import Registry
 
     with Output(as_json) as output:
         if check:

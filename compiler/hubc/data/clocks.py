@@ -9,8 +9,9 @@ from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..diagnostics import Fault, suggestion
+from hubc.algebra.axes import Array
+from hubc.diagnostics import Fault, suggestion
+
 from .dates import DAY
 
 

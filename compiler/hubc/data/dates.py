@@ -36,7 +36,7 @@ _RANGE = re.compile(r"\s[-–—]\s|\s?[–—]\s?|\s(?:to|bis)\s|(?<=[0-9Z])/(?
 _TIME = re.compile(r"[0-9]{1,2}(:[0-9]{2}.{0,30}|\s?[aApP]\.?[mM]\.?)")
 
 
-class Clock(NamedTuple):
+class TimeOfDay(NamedTuple):
     seconds: int  # since midnight, up to 24:00
     offset: int | None  # from UTC, in seconds
     is_range: bool
@@ -81,13 +81,13 @@ def day_of(text: str, day_first: bool) -> date | None:
 
 
 @lru_cache(4096)
-def clock_of(text: str, may_be_range: bool = False) -> Clock | None:
+def time_of_day(text: str, may_be_range: bool = False) -> TimeOfDay | None:
     """Of a range, its start. `10:00-11:00` is a range if it may be, and else has an offset."""
     start, *rest = _RANGE.split(f" {text}", 1)
     if may_be_range and not rest and (found := re.fullmatch(r"([0-9:.]+)-[0-9:.]+", text)):
         start, rest = found[1], [text]
     if not (start := start.strip().casefold()):
-        return Clock(0, None, bool(rest))
+        return TimeOfDay(0, None, bool(rest))
     if not (found := _CLOCK.fullmatch(start)) or (found[6] and found[6] not in _ZONES):
         return None
     hours, minutes, seconds = (int(each or 0) for each in found.group(1, 2, 3))
@@ -97,7 +97,11 @@ def clock_of(text: str, may_be_range: bool = False) -> Clock | None:
     if found[7]:
         offset = int(f"{found[7]}1") * (3600 * int(found[8]) + 60 * int(found[9] or 0))
     total = 3600 * hours + 60 * minutes + seconds + round(float(f"0.{found[4] or 0}"))
-    return Clock(total, offset, bool(rest)) if total <= DAY and max(minutes, seconds) < 60 else None
+    return (
+        TimeOfDay(total, offset, bool(rest))
+        if total <= DAY and max(minutes, seconds) < 60
+        else None
+    )
 
 
 def are_ranges(texts: Iterable[str]) -> bool:

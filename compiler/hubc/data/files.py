@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from .. import limits
-from ..diagnostics import Fault, listed
-from ..reading.files import read_bytes
-from ..registry import Registry
+from hubc import limits
+from hubc.diagnostics import Fault, listed
+from hubc.reading.files import read_bytes
+
+from .contract import Reader
 from .series import DUPLICATES, FILLS
 from .table import Table
 from .wide import as_series
@@ -25,21 +26,22 @@ CHOICES: dict[str, tuple[str, ...]] = {
 FLAGS = ("cumulative", "typical_year")
 
 
-def reader_options(registry: Registry) -> list[str]:
-    return list(dict.fromkeys(key for each in registry.readers.values() for key in each.options))
+def reader_options(readers: Mapping[str, Reader]) -> list[str]:
+    return list(dict.fromkeys(key for each in readers.values() for key in each.options))
 
 
 def read_table(
-    path: Path, registry: Registry, options: Mapping[str, str | bool] | None = None, name: str = ""
+    path: Path,
+    readers: Mapping[str, Reader],
+    options: Mapping[str, str | bool] | None = None,
+    name: str = "",
 ) -> Table:
     content, options = read_bytes(path, limits.DATA_BYTES), options or {}
-    fitting = [each for each in registry.readers.values() if path.suffix.lower() in each.suffixes]
+    fitting = [each for each in readers.values() if path.suffix.lower() in each.suffixes]
     fitting.sort(key=lambda each: each.recognises is None)
     reader = next((r for r in fitting if r.recognises is None or r.recognises(content)), None)
     if reader is None:
-        suffixes = sorted(
-            {suffix for each in registry.readers.values() for suffix in each.suffixes}
-        )
+        suffixes = sorted({suffix for each in readers.values() for suffix in each.suffixes})
         raise Fault(
             "file",
             f"no plugin reads `{path.name}`",

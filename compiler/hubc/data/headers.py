@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import cache
 
-from ..units import NUMBER, Unit, known_unit
+from hubc.units import NUMBER, Unit, known_unit
 
 _WORDS = (
     *(prefix + word for word in ("W", "Wh", "Wp", "J") for prefix in ("k", "M", "G")),

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..algebra.axes import Array, Axes, Axis, joined, numbering, place, shape_of, size_of, spread
-from ..diagnostics import Fault
-from ..graph.timeline import Timeline
+from hubc.algebra.axes import Array, Axes, Axis, joined, numbering, place, shape_of, size_of, spread
+from hubc.diagnostics import Fault
+from hubc.graph.timeline import Timeline
+
 from .headers import plain
 from .series import Series
 from .stamps import Stamps, find_stamps
+from .steps import StampedSteps
 from .table import Column, Table
-from .track import Track
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,9 @@ def lay_out(table: Table, sets: Mapping[Column, Axis], timeline: Callable[[], Ti
     if not keys or any(len(group) > 1 for group in groups):
         stamps = find_stamps(table, list(keys.values()))
     if stamps and (calendar := timeline().calendar):
-        series = [Series(Track(table, stamps, rows, calendar), calendar.seconds) for rows in groups]
+        series = [
+            Series(StampedSteps(table, stamps, rows, calendar), calendar.seconds) for rows in groups
+        ]
         return Layout((*joined(keys), timeline().axes[-1]), np.concatenate(groups), series)
     keys = {axis: column for column, axis in sets.items()}
     if len(keys) < len(sets):
@@ -64,9 +67,11 @@ def position_of(cell: str, axis: Axis) -> int:
     """-1 if it is none of the set's labels."""
     if not isinstance(axis.labels[0], int):
         return axis.positions.get(cell, axis.loose_positions.get(plain(cell), -1))
-    whole, _, decimals = cell.replace(",", ".").replace(":", ".").replace("−", "-").partition(".")
-    is_whole = whole.removeprefix("-").isdecimal() and len(whole) < 20 and not decimals.strip("0.")
-    return axis.positions.get(int(whole), -1) if is_whole else -1
+    integer, _, decimals = cell.replace(",", ".").replace(":", ".").replace("−", "-").partition(".")
+    is_integer = (
+        integer.removeprefix("-").isdecimal() and len(integer) < 20 and not decimals.strip("0.")
+    )
+    return axis.positions.get(int(integer), -1) if is_integer else -1
 
 
 def _forwards(rows: Array, stamps: Stamps | None) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..algebra.axes import Array
+from hubc.algebra.axes import Array
 
 MISSING = frozenset(
     ("", "-", "--", "–", "—", "na", "n/a", "n/e", "#n/a", "#nv", "nan", "null", "none")
@@ -37,8 +37,8 @@ def _proof(mark: str, other: str) -> re.Pattern[str]:
 
 def _form(mark: str, other: str) -> re.Pattern[str]:
     m, o = re.escape(mark), re.escape(other)
-    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{o} ][0-9]{{2,3}})*[{o} ][0-9]{{3}}"
-    return re.compile(rf"([-+(]?) ?((?:{whole})(?:{m}[0-9]*)?|{m}[0-9]+)([eE][-+]?[0-9]+)?([-)]?)")
+    digits = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{o} ][0-9]{{2,3}})*[{o} ][0-9]{{3}}"
+    return re.compile(rf"([-+(]?) ?((?:{digits})(?:{m}[0-9]*)?|{m}[0-9]+)([eE][-+]?[0-9]+)?([-)]?)")
 
 
 _OTHER = {".": ",", ",": "."}

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..diagnostics import Diagnostic, Fault, warning
-from ..units import POWER, is_amount, known_unit
+from hubc.algebra.axes import Array
+from hubc.diagnostics import Diagnostic, Fault, warning
+from hubc.units import POWER, is_amount, known_unit
+
 from .clocks import in_words
 from .numbers import parsed
 from .series import looks_cumulative
 from .stamps import find_stamps
+from .steps import StampedSteps
 from .table import Column, Table
-from .track import Track
 
 _MOST_LISTED = 10
 
@@ -23,25 +24,26 @@ def overview(table: Table) -> tuple[dict[str, Any], list[Diagnostic]]:
     """What would be an error in a model is a warning here, so that the rest can still be seen."""
     problems: list[Fault] = []
     times: tuple[Column, ...] = ()
-    track, tracks = None, []
+    stamped, tracks = None, []
     try:
         if stamps := find_stamps(table):
             times = tuple(stamps.columns)
             tracks = [
-                Track(table, stamps, rows, None) for rows in _series(table, stamps.wall, times)
+                StampedSteps(table, stamps, rows, None)
+                for rows in _series(table, stamps.wall, times)
             ]
-            track = tracks[0]
+            stamped = tracks[0]
     except Fault as fault:
         problems.append(fault)
     found = {
         "file": table.name,
         **{key: value for key, value in table.facts.items() if key != "sha256"},
         "rows": len(set(table.rows)),
-        "time": _time(tracks) if track else None,
+        "time": _time(tracks) if stamped else None,
         "columns": [
-            _column(table, each, track, problems) for each in table.columns if each not in times
+            _column(table, each, stamped, problems) for each in table.columns if each not in times
         ],
-        "assumptions": [*table.notes, *(track.notes if track else ())],
+        "assumptions": [*table.notes, *(stamped.notes if stamped else ())],
     }
     return found, [warning(each.code, each.message, None, each.hint or "") for each in problems]
 
@@ -56,8 +58,8 @@ def _series(table: Table, wall: Array, times: tuple[Column, ...]) -> list[Array]
     return [np.arange(len(wall))]
 
 
-def _time(tracks: list[Track]) -> dict[str, Any]:
-    track = tracks[0]
+def _time(tracks: list[StampedSteps]) -> dict[str, Any]:
+    stamped = tracks[0]
     gaps, twice = list[dict[str, Any]](), list[dict[str, Any]]()
     for each in tracks:
         rises, rows = np.diff(each.starts), np.array(each.table.rows)[each.rows[1:]]
@@ -74,17 +76,17 @@ def _time(tracks: list[Track]) -> dict[str, Any]:
             {"start": each.shown(each.starts[at]), "row": int(rows[at])}
             for at in np.flatnonzero(rises == 0)
         )
-    last = track.starts[-1]
+    last = stamped.starts[-1]
     return {
-        "columns": [column.header for column in track.stamps.columns],
+        "columns": [column.header for column in stamped.stamps.columns],
         "series": len(tracks),
-        "step": in_words(track.step),
-        "step_seconds": track.step,
-        "start": track.shown(track.starts[0]),
-        "end": track.shown(track.edges(last, last + 1)[-1]),
-        "stamps": "end" if track.marks_end else "start",
-        "zone": track.table.settings.get("zone") or (track.zone and str(track.zone)),
-        "typical_year": track.is_typical,
+        "step": in_words(stamped.step),
+        "step_seconds": stamped.step,
+        "start": stamped.shown(stamped.starts[0]),
+        "end": stamped.shown(stamped.edges(last, last + 1)[-1]),
+        "stamps": "end" if stamped.marks_end else "start",
+        "zone": stamped.table.settings.get("zone") or (stamped.zone and str(stamped.zone)),
+        "typical_year": stamped.is_typical,
         "missing_steps": sum(each["steps"] for each in gaps),
         "gaps": gaps[:_MOST_LISTED],
         "duplicate_rows": len(twice),
@@ -93,7 +95,7 @@ def _time(tracks: list[Track]) -> dict[str, Any]:
 
 
 def _column(
-    table: Table, column: Column, track: Track | None, problems: list[Fault]
+    table: Table, column: Column, stamped: StampedSteps | None, problems: list[Fault]
 ) -> dict[str, Any]:
     found: dict[str, Any] = {
         "header": column.header,
@@ -118,13 +120,13 @@ def _column(
             "most": known.max(),
             "sum": known.sum(),
         }
-        if track and unit and unit.dimension == POWER:
-            figures["energy_kWh"] = known.sum() * unit.scale * track.step / 3600
+        if stamped and unit and unit.dimension == POWER:
+            figures["energy_kWh"] = known.sum() * unit.scale * stamped.step / 3600
         if (
-            track
+            stamped
             and unit
             and (is_amount(unit.dimension) or not unit.text)
-            and looks_cumulative(values[track.rows])
+            and looks_cumulative(values[stamped.rows])
         ):
             found["kind"], figures["rise"] = "readings", np.ptp(known)
     return found | {key: float(x) if np.isfinite(x) else None for key, x in figures.items()}

@@ -5,32 +5,33 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..algebra.axes import Array
-from ..diagnostics import Fault
+from hubc.algebra.axes import Array
+from hubc.diagnostics import Fault
+
 from .clocks import in_words
 from .numbers import parsed
+from .steps import StampedSteps
 from .table import Column
-from .track import Track
 
 FILLS = ("linear", "previous", "zero")
 DUPLICATES = ("first", "last", "mean", "sum")
 
 
 class Series:
-    def __init__(self, track: Track, calendar: Array) -> None:
+    def __init__(self, stamped: StampedSteps, calendar: Array) -> None:
         """`calendar` has the edges of the model's steps, in seconds."""
-        self.track, self.table, self.calendar = track, track.table, calendar
+        self.stamped, self.table, self.calendar = stamped, stamped.table, calendar
         self.fill, self.duplicates = (self.table.settings.get(k) for k in ("fill", "duplicates"))
-        if track.starts[0] > calendar[-1] or track.starts[-1] + 2 * track.step < calendar[0]:
+        if stamped.starts[0] > calendar[-1] or stamped.starts[-1] + 2 * stamped.step < calendar[0]:
             raise self._too_short()
-        if (calendar[-1] - calendar[0]) / track.step > 4 * len(track.starts) + 1000:
+        if (calendar[-1] - calendar[0]) / stamped.step > 4 * len(stamped.starts) + 1000:
             raise (
                 self._too_short()
-                if track.starts[-1] + track.step < calendar[-1]
+                if stamped.starts[-1] + stamped.step < calendar[-1]
                 else self._irregular()
             )
-        self.edges = track.edges(calendar[0], calendar[-1])
-        self._steps = self._matched(track.starts, self.edges, len(self.edges) - 1)
+        self.edges = stamped.edges(calendar[0], calendar[-1])
+        self._steps = self._matched(stamped.starts, self.edges, len(self.edges) - 1)
 
     def values(
         self, column: Column, *, extensive: bool, cumulative: bool
@@ -41,10 +42,10 @@ class Series:
             values = self._filled(self._read(column, *self._steps, notes), notes)
             return self._resampled(values, extensive, notes), notes
         # A reading belongs to the moment of its stamp, whichever end of a step that is.
-        track, count = self.track, len(self.edges)
-        moments = track.starts
-        if track.marks_end:
-            later = track.edges(moments[0], moments[-1] + 1)
+        stamped, count = self.stamped, len(self.edges)
+        moments = stamped.starts
+        if stamped.marks_end:
+            later = stamped.edges(moments[0], moments[-1] + 1)
             moments = later[np.searchsorted(later, moments, "right")]
         rows, slots, _ = matched = self._matched(
             moments, np.r_[self.edges, self.edges[-1] + 1], count
@@ -68,19 +69,19 @@ class Series:
 
     def as_written(self, column: Column) -> Array:
         """All the file's values in the order of time, with NaN for what is no number."""
-        cells = [column.cells[row] for row in dict.fromkeys(self.track.rows.tolist())]
+        cells = [column.cells[row] for row in dict.fromkeys(self.stamped.rows.tolist())]
         return parsed(cells, self.table.decimal(column))
 
     def rows_by_step(self) -> Array:
         """The row in which each step of the model starts."""
-        track = self.track
+        stamped = self.stamped
         return np.asarray(
-            track.rows[(np.searchsorted(track.starts, self.calendar[:-1], "right") - 1).clip(0)]
+            stamped.rows[(np.searchsorted(stamped.starts, self.calendar[:-1], "right") - 1).clip(0)]
         )
 
     def _matched(self, moments: Array, edges: Array, count: int) -> tuple[Array, Array, int]:
         """The rows within some edges, and at which edge each stands."""
-        track = self.track
+        stamped = self.stamped
         inside = np.flatnonzero((moments >= edges[0]) & (moments < edges[-1]))
         slots = np.searchsorted(edges, moments[inside], "right") - 1
         outside = (edges[:count] < moments[0]) | (edges[:count] > moments[-1])
@@ -88,22 +89,22 @@ class Series:
             raise self._too_short(closing=count > len(self.edges) - 1 and outside.sum() == 1)
         hint = (
             "If the clocks change, set `time.zone`"
-            if track.zone is None
+            if stamped.zone is None
             else "If the file is in another zone, state its `zone`"
         )
         for at in inside[edges[slots] != moments[inside]][:1]:
-            problem = f"{track.shown(moments[at])} is off the steps of {in_words(track.step)}"
-            raise track.fault(track.rows[at], problem, "correct the stamp")
+            problem = f"{stamped.shown(moments[at])} is off the steps of {in_words(stamped.step)}"
+            raise stamped.fault(stamped.rows[at], problem, "correct the stamp")
         for at in inside[1:][np.diff(slots) == 0][: not self.duplicates]:
-            problem = f"{track.shown(moments[at])} is there twice"
+            problem = f"{stamped.shown(moments[at])} is there twice"
             how = "to merge such rows, state `duplicates`: `first`, `last`, `mean` or `sum`"
-            raise track.fault(track.rows[at], problem, f"{how}. {hint}")
+            raise stamped.fault(stamped.rows[at], problem, f"{how}. {hint}")
         for slot in np.setdiff1d(np.arange(count), slots)[: not self.fill]:
             at = int(np.searchsorted(moments, edges[slot]))
-            problem = f"expected {track.shown(edges[slot])}, found {track.shown(moments[at])}"
+            problem = f"expected {stamped.shown(edges[slot])}, found {stamped.shown(moments[at])}"
             how = "to fill gaps, state `fill`: `linear`, `previous` or `zero`"
-            raise track.fault(track.rows[at], problem, f"{how}. {hint}")
-        return track.rows[inside], slots, count
+            raise stamped.fault(stamped.rows[at], problem, f"{how}. {hint}")
+        return stamped.rows[inside], slots, count
 
     def _read(
         self, column: Column, rows: Array, slots: Array, count: int, notes: list[str]
@@ -146,29 +147,30 @@ class Series:
         steps, sources = (np.searchsorted(each, cuts[:-1], "right") - 1 for each in (calendar, own))
         shares = np.diff(cuts) / (np.diff(own)[sources] if extensive else np.diff(calendar)[steps])
         step = calendar[1] - calendar[0]
-        verb = (("held", "averaged"), ("split", "summed"))[extensive][bool(self.track.step < step)]
-        notes.append(f"is {verb} from steps of {in_words(self.track.step)} to {in_words(step)}")
+        verb = (("held", "averaged"), ("split", "summed"))[extensive][
+            bool(self.stamped.step < step)
+        ]
+        notes.append(f"is {verb} from steps of {in_words(self.stamped.step)} to {in_words(step)}")
         return np.asarray(
             csr_array((shares, (steps, sources)), (len(calendar) - 1, len(values))) @ values
         )
 
     def _too_short(self, *, closing: bool = False) -> Fault:
-        track, (start, *_, end) = self.track, map(self.track.shown, self.calendar[[0, -1]])
-        last = track.starts[-1] + track.step
+        stamped, (start, *_, end) = self.stamped, map(self.stamped.shown, self.calendar[[0, -1]])
+        last = stamped.starts[-1] + stamped.step
         hint = "change `start` or `span`; or state the file's `stamps = end` or `typical_year`"
         if closing:
             message = f"{self.table.name} lacks a reading at {start} or at {end}"
             return Fault(
                 "data", message, hint="add it; or `fill = previous` takes the next step's use"
             )
-        message = (
-            f"{self.table.name} runs from {track.shown(track.starts[0])} to {track.shown(last)}"
-        )
+        first = stamped.shown(stamped.starts[0])
+        message = f"{self.table.name} runs from {first} to {stamped.shown(last)}"
         return Fault("data", f"{message}, but the calendar from {start} to {end}", hint=hint)
 
     def _irregular(self) -> Fault:
         message = (
-            f"{self.table.name} has steps of {in_words(self.track.step)}, but lacks most of them"
+            f"{self.table.name} has steps of {in_words(self.stamped.step)}, but lacks most of them"
         )
         return Fault("data", message, hint="give it one regular step")
 

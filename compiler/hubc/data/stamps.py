@@ -9,8 +9,9 @@ from datetime import date
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..diagnostics import Fault
+from hubc.algebra.axes import Array
+from hubc.diagnostics import Fault
+
 from . import dates
 from .dates import ANY_YEAR, DAY
 from .headers import as_name
@@ -100,7 +101,7 @@ def _dated(table: Table, free: Sequence[Column], parts: dict[str, Column]) -> St
 def _clocks(texts: Sequence[str]) -> tuple[Array, Array | None, str | None]:
     distinct = dict.fromkeys(texts)
     ranges = dates.are_ranges(distinct)
-    known = {text: dates.clock_of(text, ranges) for text in distinct}
+    known = {text: dates.time_of_day(text, ranges) for text in distinct}
     rows = {
         t: (c.seconds, np.nan if c.offset is None else c.offset) if c else (np.nan, np.nan)
         for t, c in known.items()
@@ -149,7 +150,7 @@ def _days(
     return np.array([readings[orders[0]].get(text, np.nan) for text in texts], float), notes
 
 
-def _whole(column: Column) -> Array:
+def _integers(column: Column) -> Array:
     return np.array(
         [int(c) if c.isdecimal() and len(c) < 15 else np.nan for c in column.cells], float
     )
@@ -157,8 +158,8 @@ def _whole(column: Column) -> Array:
 
 def _hours(parts: dict[str, Column]) -> tuple[Array, str | None]:
     """Hours from 1 to 24 name their ends. With minutes, hour 1 is then the day's first."""
-    hours = _whole(parts["hour"]) if "hour" in parts else np.zeros(1)
-    minutes = _whole(parts["minute"]) if "minute" in parts else np.zeros(1)
+    hours = _integers(parts["hour"]) if "hour" in parts else np.zeros(1)
+    minutes = _integers(parts["minute"]) if "minute" in parts else np.zeros(1)
     from_one = bool((hours == 24).any() and hours.all())
     by_minute = len(np.unique(minutes)) > 1
     seconds = 3600 * (hours - (from_one and by_minute)) + 60 * minutes * by_minute

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..diagnostics import Fault, listed, suggestion
-from ..units import known_unit
+from hubc.algebra.axes import Array
+from hubc.diagnostics import Fault, listed, suggestion
+from hubc.units import known_unit
+
 from .headers import as_name, name_and_unit, plain
 from .numbers import LOOKS_NUMERIC, MISSING, evidence, parsed
 

@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..checking.project import Project
-from ..diagnostics import Diagnostic, HubError
-from ..reading.files import read_text
-from ..registry import Registry
-from ..studies.workspace import Workspace
+from hubc.checking.project import Project
+from hubc.diagnostics import Diagnostic, HubError
+from hubc.reading.files import read_text
+from hubc.registry import Registry
+from hubc.running.workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ def analyse(path: Path, unsaved: Mapping[Path, str], registry: Registry) -> Anal
         text = read_text([_model_of(path, unsaved)], unsaved=unsaved)
     except HubError as error:
         return Analysis(error.diagnostics, None)
-    workspace = Workspace(project := Project(text, (), None, registry))
+    workspace = Workspace(project := Project(text, (), None, registry), registry)
     try:
         workspace.check([None, *project.scenarios], studied=True)
     except HubError as error:

@@ -8,15 +8,15 @@ from lsprotocol import types as lsp
 from pygls.lsp.server import LanguageServer
 from pygls.workspace import TextDocument
 
+from hubc.checking.project import Project
+from hubc.diagnostics import Diagnostic
+from hubc.reading.files import Text
+from hubc.registry import Registry
 from hubc_grammar import Source, Span, formatted
 
-from ..checking.project import Project
-from ..diagnostics import Diagnostic
-from ..reading.files import Text
-from ..registry import Registry
 from .analysis import analyse
-from .completion import offers
-from .meanings import Meaning, file_of, meaning_at
+from .completion import completions
+from .definitions import Definition, definition_at, file_of
 
 _PAUSE = 0.25  # seconds without a keystroke before a check
 _ICONS = {
@@ -56,10 +56,10 @@ class Server(LanguageServer):
     def document(self, uri: str) -> TextDocument:
         return self.workspace.get_text_document(uri)
 
-    def meaning(self, uri: str, position: lsp.Position) -> Meaning | None:
+    def definition(self, uri: str, position: lsp.Position) -> Definition | None:
         document = self.document(uri)
         at = document.position_codec.position_from_client_units(document.lines, position)
-        return meaning_at(self.project(uri), self.path(uri), at.line + 1, at.character + 1)
+        return definition_at(self.project(uri), self.path(uri), at.line + 1, at.character + 1)
 
     def range(self, span: Span) -> lsp.Range:
         ends = map(span.source.position, (span.start, span.end))
@@ -123,7 +123,7 @@ def _closed(params: lsp.DidCloseTextDocumentParams) -> None:
 
 @server.feature(lsp.TEXT_DOCUMENT_HOVER)
 def _hover(params: lsp.HoverParams) -> lsp.Hover | None:
-    if not (found := server.meaning(params.text_document.uri, params.position)):
+    if not (found := server.definition(params.text_document.uri, params.position)):
         return None
     parts = (
         f"```hub\n{found.heading}\n```",
@@ -135,7 +135,7 @@ def _hover(params: lsp.HoverParams) -> lsp.Hover | None:
 
 @server.feature(lsp.TEXT_DOCUMENT_DEFINITION)
 def _definition(params: lsp.DefinitionParams) -> lsp.Location | None:
-    found = server.meaning(uri := params.text_document.uri, params.position)
+    found = server.definition(uri := params.text_document.uri, params.position)
     if found and (path := file_of(server.project(uri), found.declared)):
         return lsp.Location(path.resolve().as_uri(), server.range(found.declared))
     return None
@@ -149,7 +149,7 @@ def _completion(params: lsp.CompletionParams) -> list[lsp.CompletionItem]:
         lsp.CompletionItem(
             x.text, kind=_ICONS[x.kind], detail=x.detail, documentation=x.description
         )
-        for x in offers(server.project(document.uri), before)
+        for x in completions(server.project(document.uri), before, server.registry)
     ]
 
 
@@ -158,5 +158,5 @@ def _formatting(params: lsp.DocumentFormattingParams) -> list[lsp.TextEdit]:
     document = server.document(params.text_document.uri)
     source = Source(document.path, document.source.replace("\r\n", "\n"))
     text, _ = formatted(source)
-    whole = lsp.Range(lsp.Position(0, 0), lsp.Position(len(document.lines), 0))
-    return [] if text == source.text else [lsp.TextEdit(whole, text)]
+    everything = lsp.Range(lsp.Position(0, 0), lsp.Position(len(document.lines), 0))
+    return [] if text == source.text else [lsp.TextEdit(everything, text)]

@@ -7,12 +7,12 @@ from typing import Literal
 
 import networkx as nx
 
+from hubc.algebra.axes import Array, Axes
+from hubc.algebra.nodes import Constant, Expr, Variable
+from hubc.diagnostics import Note
+from hubc.units import Unit
 from hubc_grammar import Span
 
-from ..algebra.axes import Array, Axes
-from ..algebra.nodes import Constant, Expr, Variable
-from ..diagnostics import Note
-from ..units import Unit
 from .timeline import Timeline
 
 Relation = Literal["<=", "==", ">="]
@@ -76,7 +76,7 @@ class Exclusion:
 
 
 @dataclass(frozen=True, eq=False)
-class Stock:
+class Store:
     """State that lasts from day to day: `level == kept × prev(level, initial) + gain`."""
 
     level: Variable
@@ -127,7 +127,7 @@ class Equations:
     exclusions: list[Exclusion] = field(default_factory=list)
     requirements: list[Requirement] = field(default_factory=list)
     expectations: list[Expectation] = field(default_factory=list)
-    stocks: list[Stock] = field(default_factory=list)
+    stores: list[Store] = field(default_factory=list)
     chances: list[Chance] = field(default_factory=list)
     # Every `var` and port, bound or not.
     reported: dict[str, Quantity] = field(default_factory=dict)

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 
-from ..algebra.axes import Array, Axes, labels_at, place, spread, without
-from ..algebra.nodes import Constant
+from hubc.algebra.axes import Array, Axes, labels_at, place, spread, without
+from hubc.algebra.nodes import Constant
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..algebra.axes import Array, place, shape_of, spread
-from ..algebra.build import is_zero
-from ..algebra.evaluate import Evaluation
-from ..algebra.nodes import Constant, Expr, Reference, Variable, walk
-from ..diagnostics import Diagnostic, Note, listed, warning
+from hubc.algebra.axes import Array, place, shape_of, spread
+from hubc.algebra.build import is_zero
+from hubc.algebra.evaluate import Evaluation
+from hubc.algebra.nodes import Constant, Expr, Reference, Variable, walk
+from hubc.diagnostics import Diagnostic, Note, listed, warning
+
 from .model import Bus, Component, Model, Port
 
 

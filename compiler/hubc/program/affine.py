@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..algebra.axes import Array
+from hubc.algebra.axes import Array
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from ..algebra.axes import Array, Axes, numbering, spread
-from ..graph.model import Constraint, Origin, Relation
+from hubc.algebra.axes import Array, Axes, numbering, spread
+from hubc.graph.model import Constraint, Origin, Relation
+
 from .affine import Affine, widened
 from .problem import Block, Problem
 from .terms import Term

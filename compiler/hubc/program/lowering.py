@@ -2,100 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from copy import copy
-from dataclasses import replace
 from functools import reduce
 from operator import add
 
 import numpy as np
 
-from ..algebra.axes import Array, Axes, numbering, place, spread
-from ..algebra.evaluate import Evaluation, Resolver
-from ..algebra.nodes import Elementwise, Expr, Linear, Variable
-from ..diagnostics import Diagnostic, Fault, HubError
-from ..graph.model import Constraint, Exclusion, Objective, Origin
+from hubc.algebra.axes import Array, Axes, numbering, place, spread
+from hubc.algebra.evaluate import Evaluation, Resolver
+from hubc.algebra.nodes import Elementwise, Expr, Linear, Variable
+from hubc.diagnostics import Diagnostic, Fault, HubError
+from hubc.graph.model import Constraint, Exclusion, Origin
+
 from .affine import Affine
 from .draft import Draft
-from .nonlinear import lower_nonlinear, lower_univariate
-from .problem import LARGEST_FACTOR, Problem
-from .program import Program
-from .terms import OneOf, Univariate
+from .problem import Problem
+from .terms import OneOf
+from .tolerances import LARGEST_FACTOR
 
 
-class Compiled:
-    """A program in matrix form, lowered once and then used for any objective and limits."""
+class Lowering(ABC):
+    """Lowers what is linear. `NonlinearLowering` adds the rest."""
 
-    def __init__(self, program: Program, resolve: Resolver) -> None:
-        self.program, self.resolve = program, resolve
-        draft = Draft()
-        self.columns = {
-            variable: draft.add_columns(
-                variable.name,
-                variable.axes,
-                origin,
-                -np.inf if variable.signed and variable.domain != "binary" else 0,
-                1 if variable.domain == "binary" else np.inf,
-                integer=variable.domain != "real",
-            )
-            for variable, origin in program.variables.items()
-        }
-        lowering = Lowering(draft, self.columns, resolve)
-        for each in program.requirements:
-            with lowering.at("require", each.origin):
-                if not lowering.data(each.condition).all():
-                    raise Fault("requirement", each.message, hint="it fails at that optimum")
-        lowering.add(program.constraints, program.exclusions)
-        self._base, self._shared = lowering.problem(), lowering.shared
-
-    def resolving(self, resolve: Resolver) -> Compiled:
-        """The same, for objectives and metrics that read the optima of other scenarios."""
-        other = copy(self)
-        other.resolve = resolve
-        return other
-
-    def holding(self, decisions: Mapping[Variable, Array]) -> Compiled:
-        """The same, with some variables fixed."""
-        values, other = np.full(len(self._base.cost), np.nan), copy(self)
-        for variable, held in decisions.items():
-            values[self.columns[variable]] = held.ravel()
-        other._base = self._base.fixed(~np.isnan(values), values)
-        return other
-
-    def view(self, expr: Expr) -> Expr:
-        """An expression of the model, in the program's variables."""
-        return self.program.days.on_calendar(expr) if self.program.days else expr
-
-    def problem(self, objective: Objective | None, limits: Iterable[Constraint] = ()) -> Problem:
-        lowering = Lowering(Draft(self._base), self.columns, self.resolve, self._shared)
-        view = self.view
-        lowering.add((replace(c, left=view(c.left), right=view(c.right)) for c in limits), ())
-        if objective:
-            with lowering.at("objective", objective.quantity.origin):
-                cost = _finite(lowering.affine(view(objective.quantity.expr)), ())
-                lowering.draft.objective = cost.times(-1 if objective.maximize else 1)
-        return lowering.problem()
-
-    def starting(self, problem: Problem, plan: Evaluation, values: Array | None) -> Problem:
-        """From a plan, and from the `values` of all its columns if they are known."""
-        start, count = np.full(len(problem.cost), np.nan), len(self._base.cost)
-        if values is not None:
-            start[:count] = values[:count]
-        for variable, columns in self.columns.items():
-            start[columns] = plan(variable).ravel()
-        return replace(problem, start=start)
-
-    def evaluation(self, values: Array, approximated: Iterable[Univariate]) -> Evaluation:
-        """With the approximated functions at the values that the solver gave them."""
-        decisions = {each: values[at].reshape(each.shape) for each, at in self.columns.items()}
-        given = {
-            term.node: values[term.columns[0]].reshape(term.node.shape) for term in approximated
-        }
-        return Evaluation(decisions, self.resolve, given, self.view if self.program.days else None)
-
-
-class Lowering:
     def __init__(
         self,
         draft: Draft,
@@ -127,7 +57,7 @@ class Lowering:
     def add(self, constraints: Iterable[Constraint], exclusions: Iterable[Exclusion]) -> None:
         for each in constraints:
             with self.at(each.name, each.origin):
-                left = _finite(self.affine(each.left) - self.affine(each.right), each.axes)
+                left = checked_finite(self.affine(each.left) - self.affine(each.right), each.axes)
                 self.draft.add_rows(each.name, each.axes, each.origin, left, each.relation, each)
         for one in exclusions:
             with self.at(one.name, one.origin):
@@ -152,13 +82,20 @@ class Lowering:
     def as_columns(self, affine: Affine, axes: Axes) -> Array:
         """Columns that equal an expression: its own, or new ones tied to it."""
         name, origin = f"{self.name}.operand", self.origin
-        if (columns := _finite(affine, axes).plain_columns()) is not None:
+        if (columns := checked_finite(affine, axes).plain_columns()) is not None:
             return columns
         if not affine.matrix.nnz:
             return self.draft.add_columns(name, axes, origin, affine.constant, affine.constant)
         columns = self.draft.add_columns(name, axes, origin, -np.inf)
         self.draft.add_rows(name, axes, origin, Affine.of_columns(columns) - affine, "==")
         return columns
+
+    @abstractmethod
+    def nonlinear(self, node: Expr) -> Affine: ...
+
+    @abstractmethod
+    def univariate(self, node: Elementwise) -> Affine | None:
+        """The node as one term, if it is a curved function of one quantity."""
 
     def _lower(self, node: Expr) -> Affine:
         if not node.has_decisions:
@@ -170,10 +107,10 @@ class Lowering:
         axes = node.axes
         match node.operation if isinstance(node, Elementwise) else None, node.operands:
             case "+", terms if sum(not term.is_linear for term in terms) > 1 and (
-                isinstance(node, Elementwise) and (whole := lower_univariate(node, self))
+                isinstance(node, Elementwise) and (curve := self.univariate(node))
             ):
-                self.shared[node] = whole
-                return whole
+                self.shared[node] = curve
+                return curve
             case "+", terms:
                 return reduce(add, (self.over(term, axes) for term in terms))
             case "*", (factor, other) if not factor.has_decisions:
@@ -186,11 +123,11 @@ class Lowering:
             case "if", (condition, then, otherwise) if not condition.has_decisions:
                 mask = self.numbers(condition, axes)
                 return self.over(then, axes).where(mask) + self.over(otherwise, axes).where(~mask)
-        self.shared[node] = lower_nonlinear(node, self)
+        self.shared[node] = self.nonlinear(node)
         return self.shared[node]
 
 
-def _finite(affine: Affine, axes: Axes) -> Affine:
+def checked_finite(affine: Affine, axes: Axes) -> Affine:
     if not (finite := affine.are_finite()).all():
         message = f"this has no finite value{place(axes, int(finite.argmin()))}"
         raise Fault("not-finite", message, hint="look for a division by zero")

@@ -11,8 +11,9 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..algebra.axes import Array
-from ..algebra.evaluate import OPERATIONS
+from hubc.algebra.axes import Array
+from hubc.algebra.evaluate import OPERATIONS
+
 from .problem import Block, Problem
 from .terms import Greatest, PartLoad, Product, Quotient, Switched, Term, Univariate
 

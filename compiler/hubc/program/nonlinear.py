@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..algebra import build
-from ..algebra.axes import Array, Axes
-from ..algebra.nodes import Computed, Curve, Elementwise, Expr, Extreme
-from ..algebra.univariate import as_formula
-from ..diagnostics import Fault
+from hubc.algebra import build
+from hubc.algebra.axes import Array, Axes
+from hubc.algebra.nodes import Computed, Curve, Elementwise, Expr, Extreme
+from hubc.algebra.univariate import as_formula
+from hubc.diagnostics import Fault
+
 from .affine import Affine
+from .lowering import Lowering
 from .terms import Greatest, PartLoad, Product, Quotient, Switched, Term, Univariate
 
-if TYPE_CHECKING:
-    from .lowering import Lowering
+
+class NonlinearLowering(Lowering):
+    def nonlinear(self, node: Expr) -> Affine:
+        return _nonlinear(node, self)
+
+    def univariate(self, node: Elementwise) -> Affine | None:
+        return _univariate(node, self)
 
 
-def lower_nonlinear(node: Expr, lowering: Lowering) -> Affine:
+def _nonlinear(node: Expr, lowering: Lowering) -> Affine:
     axes, everywhere = node.axes, np.arange(node.size)
 
     def columns(operands: tuple[Expr, ...]) -> list[Array]:
@@ -40,7 +47,7 @@ def lower_nonlinear(node: Expr, lowering: Lowering) -> Affine:
     assert isinstance(node, Elementwise)
     if node.operation == "*" and (switched := _switched(node, lowering)):
         return switched
-    if univariate := lower_univariate(node, lowering):
+    if univariate := _univariate(node, lowering):
         return univariate
     match node.operation, node.operands:
         case "*", operands:
@@ -66,7 +73,7 @@ def lower_nonlinear(node: Expr, lowering: Lowering) -> Affine:
     raise Fault("not-data", "this choice depends on a decision", hint=hint)
 
 
-def lower_univariate(node: Elementwise, lowering: Lowering) -> Affine | None:
+def _univariate(node: Elementwise, lowering: Lowering) -> Affine | None:
     """A curved function of one quantity is one term, however many operations it has."""
     # That quantity is a variable, else a linear expression, else whatever the operands are.
     for is_argument in (
@@ -87,11 +94,11 @@ def _switched(node: Elementwise, lowering: Lowering) -> Affine | None:
     axes, draft = node.axes, lowering.draft
     factors = [lowering.over(each, axes) for each in node.operands]
     integer = draft.integer
-    whole = [n for n, each in enumerate(factors) if integer[each.matrix.indices].all()]
-    if not whole:
+    of_integers = [n for n, each in enumerate(factors) if integer[each.matrix.indices].all()]
+    if not of_integers:
         return None
     binary = draft.upper <= 1
-    number = max(whole, key=lambda n: binary[factors[n].matrix.indices].all())
+    number = max(of_integers, key=lambda n: binary[factors[n].matrix.indices].all())
     switch, other = factors[number], factors[1 - number]
     elements = np.repeat(np.arange(node.size), np.diff(switch.matrix.indptr))
     quantity = lowering.as_columns(other, axes)[elements]

@@ -11,15 +11,13 @@ from itertools import product
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from ..algebra.axes import Array, Axes
-from ..graph.model import Constraint, Origin
+from hubc.algebra.axes import Array, Axes
+from hubc.graph.model import Constraint, Origin
+
 from .terms import Term
 
-# Solvers drop a factor that is no larger than the first of these, and refuse one as large as the
-# second. They take a side or a bound as large as the third for none.
-SMALLEST_FACTOR, LARGEST_FACTOR, ENDLESS = 1e-9, 1e15, 1e20
-# Beside numbers near 1, a factor this small is rounding error, as the sine of pi is.
-NOISE = 1e-13
+# A row of one step, such as a balance, seldom has more entries than this.
+_LONGEST_ROW_OF_A_STEP = 40
 
 
 @dataclass(frozen=True)
@@ -61,6 +59,23 @@ class Problem:
         """Which columns belong to the design, as sizes do, rather than to the operation."""
         return self.steps < 0
 
+    @property
+    def totals(self) -> Array:
+        """Which rows add up many steps, as a yearly sum of emissions does."""
+        return np.asarray(np.diff(self.matrix.indptr) > _LONGEST_ROW_OF_A_STEP)
+
+    @property
+    def caps(self) -> Array:
+        """Which rows limit a total from one side."""
+        return np.asarray(
+            self.totals & (np.isfinite(self.row_lower) != np.isfinite(self.row_upper))
+        )
+
+    def is_total(self, block: Block) -> bool:
+        """Like `totals`, but by the sets of a statement, so it also holds for a few steps."""
+        operational = ~self.design[self.matrix[block.indices].indices]
+        return bool(operational.any()) and not any(axis.name == "hour" for axis in block.axes)
+
     def objective(self, values: Array) -> float:
         return float(self.cost @ values[: len(self.cost)] + self.offset)
 
@@ -101,14 +116,14 @@ class Problem:
 
 
 def by_row(reduction: np.ufunc, matrix: csr_array, entries: Array, empty: float) -> Array:
-    """Such as the greatest in each row, of some numbers that stand for the matrix's entries."""
+    """Reduces each row, for instance to its greatest. `entries` replace those of the matrix."""
     found, filled = np.full(matrix.shape[0], float(empty)), np.diff(matrix.indptr) > 0
     found[filled] = reduction.reduceat(entries, matrix.indptr[:-1][filled])
     return found
 
 
 def _names(blocks: Sequence[Block]) -> list[str]:
-    """Such as `boiler.heat(hotel,7)`: distinct, and in characters that every file format takes."""
+    """Distinct names such as `boiler.heat(hotel,7)`, in characters that every format takes."""
     names: list[str] = []
     seen: Counter[str] = Counter()
     for block in blocks:

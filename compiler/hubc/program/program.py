@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..algebra import build
-from ..algebra.axes import Axes, joined, numbering, size_of, spread
-from ..algebra.nodes import Expr, Variable
-from ..graph.model import Bus, Constraint, Exclusion, Model, Origin, Port, Requirement
-from .clustering import choose_days
-from .folding import Folding
-from .typical_days import TypicalDays
+from hubc.algebra import build
+from hubc.algebra.axes import Axes, joined, numbering, size_of, spread
+from hubc.algebra.nodes import Expr, Variable
+from hubc.graph.model import Bus, Constraint, Exclusion, Model, Origin, Port, Requirement
+
+from .typical_days.clustering import choose_days
+from .typical_days.equations import TypicalDays
+from .typical_days.folding import Folding
 
 
 @dataclass(frozen=True)
@@ -29,18 +30,18 @@ class Program:
 
 
 def build_program(model: Model) -> Program:
-    whole = whole_program(model)
-    if (days := choose_days(model, whole.constraints)) is None:
-        return whole
-    stocks = [stock for part in model.parts for stock in part.stocks]
-    typical = TypicalDays(days, whole.variables, whole.constraints, stocks, model.timeline.cyclic)
-    exclusions = tuple(map(typical.exclusion, whole.exclusions))
+    full = full_program(model)
+    if (days := choose_days(model, full.constraints)) is None:
+        return full
+    stores = [store for part in model.parts for store in part.stores]
+    typical = TypicalDays(days, full.variables, full.constraints, stores, model.timeline.cyclic)
+    exclusions = tuple(map(typical.exclusion, full.exclusions))
     return Program(
-        typical.variables, typical.constraints, exclusions, whole.requirements, typical.folding
+        typical.variables, typical.constraints, exclusions, full.requirements, typical.folding
     )
 
 
-def whole_program(model: Model) -> Program:
+def full_program(model: Model) -> Program:
     """Over every step, though the model may ask for typical days."""
     parts = model.parts
     variables = [pair for part in parts for pair in part.variables.items()]

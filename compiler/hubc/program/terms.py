@@ -7,13 +7,12 @@ from typing import Self
 
 import numpy as np
 
-from ..algebra.axes import Array, Axes
-from ..algebra.formula import Formula
-from ..algebra.nodes import Expr
-from ..graph.model import Origin
+from hubc.algebra.axes import Array, Axes
+from hubc.algebra.formula import Formula
+from hubc.algebra.nodes import Expr
+from hubc.graph.model import Origin
 
-# What an equation may be missed by, relative to its terms; and an integer, absolutely.
-TOLERANCE = 1e-6
+from .tolerances import TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 
-from ..diagnostics import Fault
+from hubc.diagnostics import Fault
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from hubc import limits
+from hubc.diagnostics import Diagnostic, Fault, HubError, suggestion
 from hubc_grammar import Source, Span, parse
 from hubc_grammar import syntax as s
 
-from .. import limits
-from ..diagnostics import Diagnostic, Fault, HubError, suggestion
 from .encodings import decode
 
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePosixPath
 
+from hubc.diagnostics import Diagnostic, HubError
 from hubc_grammar import syntax as s
 
-from ..diagnostics import Diagnostic, HubError
-from ..hooks import Library
+from .contract import Library
 from .libraries import read_library
 
 _KINDS = {s.Param: "param", s.Var: "var", s.Let: "let", s.Metric: "metric"}
@@ -39,12 +39,12 @@ class Member:
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class LibraryEntry:
     """A declaration at the top of a library: a technology, or else a definition."""
 
     statement: s.Declaration
     library: Library
-    reference: Reference
+    reference: LibraryReference
 
     @property
     def name(self) -> str:
@@ -79,12 +79,12 @@ class Entry:
         return f"{self.name}({f'{inputs} -> {outputs}'.strip()})"
 
     @cached_property
-    def lineage(self) -> list[Entry]:
+    def lineage(self) -> list[LibraryEntry]:
         """Its bases, each once, and then itself."""
         return list(dict.fromkeys(self._ancestry(())))
 
     @property
-    def shared(self) -> list[Entry]:
+    def shared(self) -> list[LibraryEntry]:
         """The bases that give keys to many technologies: those from a file that has no ports."""
         wired = {each.statement.span.source for each in self.reference.declared if each.ports}
         return [
@@ -139,7 +139,7 @@ class Entry:
     def _body(self) -> s.Block:
         return getattr(self.statement, "body", ())
 
-    def _ancestry(self, heirs: tuple[Entry, ...]) -> Iterator[Entry]:
+    def _ancestry(self, heirs: tuple[LibraryEntry, ...]) -> Iterator[LibraryEntry]:
         for name in getattr(self.statement, "bases", ()):
             named = [
                 each
@@ -166,9 +166,9 @@ class Entry:
                 )
 
 
-class Reference:
+class LibraryReference:
     def __init__(self, libraries: Iterable[Library]) -> None:
-        self.declared: list[Entry] = []
+        self.declared: list[LibraryEntry] = []
         self.warnings: list[Diagnostic] = []
         for library in libraries:
             try:
@@ -178,13 +178,13 @@ class Reference:
                 self.warnings += (replace(each, severity="warning") for each in error.diagnostics)
                 continue
             self.declared += (
-                Entry(statement, library, self)
+                LibraryEntry(statement, library, self)
                 for statement in statements
                 if isinstance(statement, s.Tech | s.Let | s.Metric | s.Param)
             )
 
     @cached_property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[LibraryEntry]:
         """What is public, and the private bases whose keys are described only once."""
         shared = {base for each in self.declared for base in each.shared}
         return [each for each in self.declared if not each.is_private or each in shared]

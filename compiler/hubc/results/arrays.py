@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.axes import TIME_SETS, Array, Axes, Axis, Label, names_of, shape_of
-from ..graph.model import Model, Quantity
-from ..solve.plan import Plan
+from hubc.algebra.axes import TIME_SETS, Array, Axes, Axis, Label, names_of, shape_of
+from hubc.graph.model import Model, Quantity
+from hubc.solve.plan import Plan
+
 from .labelled import Arrays, Labelled, point_dimension
 from .summary import as_declared, declared_axes, sizes_of
 
@@ -29,7 +30,7 @@ def plan_arrays(plan: Plan) -> Arrays:
 
 
 def points_arrays(plans: Sequence[Plan]) -> tuple[Arrays, bool]:
-    """And whether they hold what varies by step."""
+    """The arrays, and whether there was room in them for the values of each step."""
     solved = {number: plan for number, plan in enumerate(plans) if plan.is_solved}
     count = sum(q.expr.size for plan in solved.values() for q, _ in _quantities(plan))
     steps = count <= _MOST_VALUES or len(solved) == 1
@@ -44,23 +45,23 @@ def _stacked(plans: Mapping[int, Plan], *, steps: bool) -> Arrays:
     for entry in entries:
         sets.setdefault(entry.name, {}).update(dict.fromkeys(names_of(entry.axes)))
     timelines = [plan.model.timeline for plan in plans.values()]
-    whole = _whole_sets([*(t.axes for t in timelines), *(entry.axes for entry in entries)])
+    full_sets = _full_sets([*(t.axes for t in timelines), *(entry.axes for entry in entries)])
     # Groups make a set of their own, whose name a metric may have too; and either may be `point`.
-    dims = {name: f"set.{name}" if name in sets else name for name in whole}
-    point = "study.point" if "point" in (*sets, *whole) else "point"
+    dims = {name: f"set.{name}" if name in sets else name for name in full_sets}
+    point = "study.point" if "point" in (*sets, *full_sets) else "point"
     variables: dict[str, Labelled] = {}
     for position, (number, plan) in enumerate(plans.items()):
         for name, axes, attrs, values in saved[number]:
-            full = tuple(whole[each] for each in sorted(sets[name], key=_time_last))
+            full = tuple(full_sets[each] for each in sorted(sets[name], key=_time_last))
             if name not in variables:
                 blank = np.full((len(plans), *shape_of(full)), np.nan)
                 variables[name] = Labelled((point, *(dims[a.name] for a in full)), blank, attrs)
             _put(values(), axes, variables[name].values[position, ...], full)
         if plan.evaluate:
             plan.evaluate.forget()
-    coords = {dims[n]: Labelled((dims[n],), np.array(axis.labels)) for n, axis in whole.items()}
+    coords = {dims[n]: Labelled((dims[n],), np.array(axis.labels)) for n, axis in full_sets.items()}
     for calendar in (each.calendar for each in timelines):
-        if calendar and len(calendar.starts) == len(whole["hour"]):
+        if calendar and len(calendar.starts) == len(full_sets["hour"]):
             zone = {"zone": str(calendar.zone)} if calendar.zone else {}
             coords["time.start"] = Labelled(("hour",), calendar.starts.astype("M8[ns]"), zone)
             break
@@ -108,7 +109,7 @@ def _ports(model: Model, component: str) -> dict[str, dict[str, str]]:
     }
 
 
-def _whole_sets(all_axes: list[Axes]) -> dict[str, Axis]:
+def _full_sets(all_axes: list[Axes]) -> dict[str, Axis]:
     found: dict[str, Axis] = {}
     distinct = {id(axis): axis for axes in all_axes for axis in axes}
     for axis in sorted(distinct.values(), key=len, reverse=True):

@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 
-from ..algebra.nodes import Reference, walk
-from ..diagnostics import Diagnostic, HubError, warning
-from ..solve.plan import Plan
-from ..solve.solution import Status
-from ..studies.run import Run
-from ..studies.session import Session, Unsolved
-from ..studies.workspace import Workspace
+from hubc.algebra.nodes import Reference, walk
+from hubc.diagnostics import Diagnostic, HubError, warning
+from hubc.running.run import Run
+from hubc.running.scenario_session import ScenarioSession
+from hubc.running.session import Unsolved
+from hubc.running.workspace import Workspace
+from hubc.solve.plan import Plan
+from hubc.solve.solution import Status
+
 from .arrays import plan_arrays, points_arrays
 from .document import Json, document
 from .labelled import Arrays
 from .provenance import provenance
-from .results import Results
+from .results import Results, ResultsPlugins
 from .summary import (
     describe_baseline,
     describe_model,
@@ -38,7 +40,12 @@ _TOO_MANY = (
 
 
 def collect(
-    workspace: Workspace, session: Session, run: Run, objective: bool, studies: Sequence[str]
+    workspace: Workspace,
+    session: ScenarioSession,
+    run: Run,
+    objective: bool,
+    studies: Sequence[str],
+    plugins: ResultsPlugins,
 ) -> Results:
     project = workspace.project
     declared = workspace[project.scenario].studies
@@ -88,10 +95,11 @@ def collect(
     summary = document(
         min(statuses, key=_WORST_FIRST.index), diagnostics, **found, studies=described
     )
-    return Results(summary, data, points, provenance(project, session.settings), project.registry)
+    made_by = provenance(project, session.settings, plugins.plugins)
+    return Results(summary, data, points, made_by, plugins)
 
 
-def _solve_baselines(session: Session, own: str | None) -> None:
+def _solve_baselines(session: ScenarioSession, own: str | None) -> None:
     """Those that the metrics read come first, so that a plan that is cut short can be reported."""
     nodes = walk(metric.quantity.expr for metric in session.model.metrics.values())
     for name in sorted({node.scenario for node in nodes if isinstance(node, Reference)} - {own}):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..diagnostics import Diagnostic, in_order
+from hubc.diagnostics import Diagnostic, in_order
 
 FORMAT = 1
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..checking.scenarios import lineage
-from ..diagnostics import Diagnostic, HubError
-from ..graph.model import Expectation, Origin
-from ..solve.plan import Plan
-from ..studies.session import Session
-from ..studies.workspace import Workspace
+from hubc.checking.declarations.scenarios import lineage
+from hubc.diagnostics import Diagnostic, HubError
+from hubc.graph.model import Expectation, Origin
+from hubc.running.scenario_session import ScenarioSession
+from hubc.running.workspace import Workspace
+from hubc.solve.plan import Plan
 
 
 @dataclass
@@ -19,7 +19,7 @@ class Verdict:
     failures: list[Diagnostic] = field(default_factory=list)
 
 
-def test_expectations(workspace: Workspace, session: Session) -> Verdict:
+def test_expectations(workspace: Workspace, session: ScenarioSession) -> Verdict:
     """Each is tested once: in the model, or else in the first scenario that has it."""
     verdict, scenarios = Verdict(), workspace.project.scenarios
     tested: set[Origin] = set()

@@ -3,26 +3,27 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+from hubc.algebra.nodes import Constant
+from hubc.checking.declarations.components import DeclaredComponent
+from hubc.checking.lazy import Reported
+from hubc.checking.names.functions import UserFunction
+from hubc.checking.names.keys import Key
+from hubc.diagnostics import Fault, HubError
+from hubc.program.terms import PartLoad, Term
+from hubc.rewrites.bilinear import Bilinear
+from hubc.rewrites.curve_to_pieces import CurveToPieces
+from hubc.rewrites.rewrite import Rewrite
+from hubc.rewrites.rewriter import Rewriter
+from hubc.running.scenario_session import ScenarioSession
+from hubc.solve.repair import has_many_switches
+from hubc.solve.solution import Effort, Method
 from hubc_grammar import Span
 from hubc_grammar import syntax as s
 
-from ..algebra.nodes import Constant
-from ..checking.entries import Formula, Key
-from ..checking.instances import Instance
-from ..checking.scopes import Reported
-from ..diagnostics import Fault, HubError
-from ..program.terms import PartLoad, Term
-from ..rewrites.bilinear import Bilinear
-from ..rewrites.curve_to_pieces import CurveToPieces
-from ..rewrites.rewrite import Rewrite
-from ..rewrites.rewriter import Rewriter
-from ..solve.repair import has_many_switches
-from ..solve.solution import Effort, Method
-from ..studies.session import Session
 from .document import Json
 
 
-def explain_program(session: Session) -> Json:
+def explain_program(session: ScenarioSession) -> Json:
     backend = session.backend
     rewriter = session.rewriter(session.model.objective, exact=backend.nonlinear)
     problem, nonlinear = rewriter.problem, rewriter.nonlinear
@@ -47,30 +48,32 @@ def explain_program(session: Session) -> Json:
     }
 
 
-def _methods(session: Session, rewriter: Rewriter) -> Iterator[tuple[str, Method]]:
+def _methods(session: ScenarioSession, rewriter: Rewriter) -> Iterator[tuple[str, Method]]:
     """Every method that a run may come to, in order, under the stage at which it would."""
     settings, effort = session.settings, Effort(session.gap)
-    whole = rewriter.exact and settings.strategy == "direct"
+    with_curves = rewriter.exact and settings.strategy == "direct"
     solver = None
     with suppress(HubError):  # a model can be explained where its solver is not installed
-        solver = session.means.solver
+        solver = session.setup.solver
     name = settings.solver or session.backend.name
     backend = getattr(solver, "methods", lambda *_: [Method(name)])
     if has_many_switches(rewriter.problem) and not rewriter.nonlinear:
         yield "first", Method("rounding the linear relaxation", "if its plan is not within the gap")
-    if settings.binaries == "all" or whole:
+    if settings.binaries == "all" or with_curves:
         rewriter.enforce_where_bounded()
     is_lazy = any(
         not each.enforced.all() for each in rewriter.rewrites if not isinstance(each, Bilinear)
     )
-    yield from (("first", each) for each in backend(rewriter.relaxed(whole=whole), effort))
-    if is_lazy and not whole:
+    yield from (
+        ("first", each) for each in backend(rewriter.relaxed(with_curves=with_curves), effort)
+    )
+    if is_lazy and not with_curves:
         rewriter.enforce_where_bounded()
         stage = "if the answer breaks a rewrite, with binaries there, and in the end everywhere"
         yield from ((stage, each) for each in backend(rewriter.relaxed(), effort))
-    if rewriter.exact and rewriter.curves and not (whole or rewriter.nonlinear):
+    if rewriter.exact and rewriter.curves and not (with_curves or rewriter.nonlinear):
         stage = "if the envelopes leave the gap open, with the curves themselves"
-        yield from ((stage, each) for each in backend(rewriter.relaxed(whole=True), effort))
+        yield from ((stage, each) for each in backend(rewriter.relaxed(with_curves=True), effort))
     stage = "if an answer fails the audit, or contradicts a bound"
     yield stage, Method("the solver again, with no presolve and tighter tolerances")
     if rewriter.rewrites or rewriter.problem.integer.any():
@@ -87,7 +90,7 @@ def _rewrite(rewrite: Rewrite[Term], rewriter: Rewriter) -> Json:
         else:
             count, tolerance = rewrite.pieces.values.shape[1] - 1, rewriter.accuracy.tolerance
             how = how.replace("straight pieces", f"{count} pieces within {100 * tolerance:g} %")
-    if any(lack.rewrite is rewrite for lack in rewriter.lacks()):
+    if any(missing.rewrite is rewrite for missing in rewriter.missing_bounds()):
         how += "; a bound is missing, and will be derived from the cost of a first plan"
     return {
         "name": term.name,
@@ -98,12 +101,11 @@ def _rewrite(rewrite: Rewrite[Term], rewriter: Rewriter) -> Json:
     }
 
 
-def explain_component(instance: Instance) -> Json:
-    keys = [entry for entry in instance.entries if isinstance(entry, Key)]
-    checker = instance.checker
+def explain_component(component: DeclaredComponent) -> Json:
+    keys = [entry for entry in component.entries if isinstance(entry, Key)]
     equations = [
         {"text": " ".join(each.statement.span.text.split()), **_place(each.statement.span)}
-        for each in instance.block
+        for each in component.block
         if each.active
         and (
             isinstance(each.statement, s.Constraint | s.Rule | s.Contribution | s.Let)
@@ -111,11 +113,11 @@ def explain_component(instance: Instance) -> Json:
         )
     ]
     return {
-        "component": instance.name,
-        "technology": instance.tech.signature,
-        "removed": instance.removed,
+        "component": component.name,
+        "technology": component.tech.signature,
+        "removed": component.removed,
         "members": {
-            key.name: _member(key).replace("money", checker.currency)
+            key.name: _member(key).replace("money", component.context.findings.currency)
             for key in keys
             if not key.name.startswith("_") and (key.bindings or not key.is_parameter)
         },
@@ -125,9 +127,9 @@ def explain_component(instance: Instance) -> Json:
 
 def _member(key: Key) -> str:
     with suppress(Reported, Fault):
-        if isinstance(thing := key.thing(), Formula):
-            return f"{thing.body.span.text}, a function of {', '.join(thing.parameters)}"
-        value = thing.value()
+        if isinstance(meaning := key.meaning(), UserFunction):
+            return f"{meaning.body.span.text}, a function of {', '.join(meaning.parameters)}"
+        value = meaning.value()
         expr, unit = value.expr, value.unit
         over = f" over {', '.join(axis.name for axis in expr.axes)}" if expr.axes else ""
         if not isinstance(expr, Constant):

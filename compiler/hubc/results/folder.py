@@ -12,20 +12,27 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
-from ..diagnostics import Diagnostic, HubError, listed
+from hubc.diagnostics import Diagnostic, HubError, listed
+
 from .document import FORMAT, Json
-from .swap import put_in_place, restore
-
-if TYPE_CHECKING:
-    from .labelled import Arrays
-    from .results import Results
+from .labelled import Arrays
+from .replacing import put_in_place, restore
 
 MANIFEST, SUMMARY, ARRAYS = "manifest.json", "summary.json", "results.nc"
 # What file managers drop into any folder that they show.
 _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.I)  # by Windows
+
+
+class Contents(NamedTuple):
+    """What a folder keeps."""
+
+    summary: Json
+    plan: Arrays
+    points: dict[str, Arrays]
+    provenance: Json
 
 
 def check_destination(folder: Path) -> None:
@@ -48,9 +55,7 @@ def check_destination(folder: Path) -> None:
             raise _error(f"`{folder}` holds {listed(foreign)}, which hubc did not write")
 
 
-def write_folder(
-    results: Results, points: Mapping[str, Arrays], folder: Path, more: Mapping[str, bytes]
-) -> Path:
+def write_folder(results: Contents, folder: Path, more: Mapping[str, bytes]) -> Path:
     check_destination(folder)
     target = folder.resolve()
     fresh = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.new")
@@ -59,7 +64,7 @@ def write_folder(
             fresh.mkdir(parents=True)
             for name, content in more.items():
                 (fresh / name).write_bytes(content)
-            _fill(fresh, results, points)
+            _fill(fresh, results)
             check_destination(folder)
             put_in_place(fresh, target)
         finally:
@@ -88,9 +93,8 @@ def write_beside(path: Path, content: bytes) -> Path:
     return path
 
 
-def read_folder(folder: Path) -> Results:
+def read_folder(folder: Path) -> Contents:
     from .netcdf import read_netcdf
-    from .results import Results
 
     hint = "name a folder that `hubc run` wrote"
     with suppress(OSError):
@@ -109,15 +113,15 @@ def read_folder(folder: Path) -> Results:
         for file in provenance["model"]:
             file["text"] = (folder / "model" / Path(file.pop("copy")).name).read_text("utf-8")
     points = {p.removeprefix("studies/"): d for p, d in groups.items() if p.startswith("studies/")}
-    return Results(summary, groups["plan"], points, provenance)
+    return Contents(summary, groups["plan"], points, provenance)
 
 
-def _fill(folder: Path, results: Results, points: Mapping[str, Arrays]) -> None:
+def _fill(folder: Path, results: Contents) -> None:
     from .netcdf import write_netcdf
     from .tables import TABLES, Columns, table
 
     _write_json(folder / SUMMARY, results.summary)
-    plan = results.arrays()
+    plan, points = results.plan, results.points
     write_netcdf(folder / ARRAYS, {"plan": plan, **{f"studies/{n}": a for n, a in points.items()}})
     for name in TABLES:
         _write_csv(folder / f"{name}.csv", table(name, results.summary, plan).to_csv())

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import xarray as xr
 
-    from ..algebra.axes import Array, Label
+    from hubc.algebra.axes import Array, Label
 
 
 @dataclass(frozen=True)

@@ -3,20 +3,22 @@
 import hashlib
 import os
 import platform
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 
-from ..checking.project import Project
-from ..studies.settings import Settings
+from hubc.checking.project import Project
+from hubc.running.settings import Settings
+
 from .document import Json
 
 _LIBRARIES = ("highspy", "linopy", "numpy", "pyomo", "pyscipopt", "scipy", "xarray")
 
 
-def provenance(project: Project, settings: Settings) -> Json:
+def provenance(project: Project, settings: Settings, loaded: Mapping[str, Json]) -> Json:
     home = project.text.files[project.source].parent
-    packages = (each["package"] for each in project.registry.plugins.values())
+    packages = (each["package"] for each in loaded.values())
     plugins = dict(package.rsplit(" ", 1) for package in packages if package)
 
     def relative(path: Path) -> str:

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
-from ..diagnostics import Diagnostic, HubError, suggestion
+from hubc.diagnostics import Diagnostic, HubError, suggestion
+from hubc.running.contract import Section, StudyKind
+
 from .document import Json
+from .folder import Contents, write_beside, write_folder
 from .labelled import Arrays, point_dimension
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
-
-    from ..hooks import Exporter
-    from ..registry import Registry
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Results:
     _points: dict[str, Arrays] = field(repr=False)
     provenance: Json = field(repr=False)
     """The versions, options, model files and data hashes that made it."""
-    _registry: Registry | None = field(default=None, repr=False, compare=False)
+    _plugins: ResultsPlugins | None = field(default=None, repr=False, compare=False)
 
     @cached_property
     def data(self) -> xr.Dataset:
@@ -76,21 +77,20 @@ class Results:
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write a result folder, whole or not at all. Only earlier results are ever replaced."""
-        from .folder import write_folder
 
         more = {}
-        for exporter in (each for each in self._plugins.exporters.values() if each.automatic):
+        for exporter in (each for each in self._exporters.values() if each.automatic):
             try:
                 more[exporter.file] = self._written(exporter)
             except Exception as error:  # the results matter more
                 warnings.warn(f"{exporter.file} could not be made: {error!r}", stacklevel=2)
-        return write_folder(self, self._points, Path(folder), more)
+        contents = Contents(self.summary, self._plan, self._points, self.provenance)
+        return write_folder(contents, Path(folder), more)
 
     def export(self, path: str | PathLike[str], format: str | None = None) -> Path:
         """Write the report as `html` or `xlsx`: to a file, or into a result folder."""
-        from .folder import write_beside
 
-        path, offered = Path(path), self._plugins.exporters
+        path, offered = Path(path), self._exporters
         name = format or ("html" if path.is_dir() else path.suffix.lstrip(".").lower())
         if name not in offered:
             hint = suggestion(name, offered, "formats")
@@ -99,14 +99,30 @@ class Results:
         return write_beside(path, self._written(offered[name]))
 
     def _repr_html_(self) -> str:
-        return self._written(self._plugins.exporters["fragment"]).decode()
+        return self._written(self._exporters["fragment"]).decode()
 
     @property
-    def _plugins(self) -> Registry:
-        from ..registry import Registry
-
-        return self._registry or Registry()
+    def _exporters(self) -> dict[str, Exporter]:
+        return self._plugins.exporters if self._plugins else {}
 
     def _written(self, exporter: Exporter) -> bytes:
-        kinds = self._plugins.studies.values()
+        kinds = self._plugins.studies.values() if self._plugins else ()
         return exporter.write(self, {kind.name: kind.section for kind in kinds if kind.section})
+
+
+@dataclass(frozen=True)
+class Exporter:
+    """Turns results into one file. It also gets the sections, by kind of study."""
+
+    name: str
+    file: str  # its name in a result folder
+    write: Callable[[Results, Mapping[str, Section]], bytes]
+    automatic: bool = False  # whether every result folder has it
+
+
+class ResultsPlugins(Protocol):
+    """All that results need of the plugins."""
+
+    exporters: dict[str, Exporter]
+    studies: dict[str, StudyKind]
+    plugins: dict[str, Json]

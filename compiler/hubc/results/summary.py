@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra import build
-from ..algebra.axes import Array, Axes, Axis, joined, spread
-from ..graph.model import Metric, Model, Quantity
-from ..solve.plan import Plan
-from ..studies.outcome import Outcome
+from hubc.algebra import build
+from hubc.algebra.axes import Array, Axes, Axis, joined, spread
+from hubc.graph.model import Metric, Model, Quantity
+from hubc.running.outcome import Outcome
+from hubc.solve.plan import Plan
+
 from .document import Json
 
 
@@ -54,7 +55,7 @@ def describe_topology(model: Model) -> Json:
 
 
 def describe_baseline(plan: Plan) -> Json:
-    """Its sums alone, since a formula might ask for yet another solve."""
+    """Only the metrics that are sums. A formula might ask for yet another solve."""
     sums = {name: m.quantity for name, m in plan.model.metrics.items() if m.shares}
     return {"objective": _objective(plan), "metrics": {n: _keyed(plan, q) for n, q in sums.items()}}
 

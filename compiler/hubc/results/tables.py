@@ -13,10 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..algebra.axes import TIME_SETS, Array
+from hubc.algebra.axes import TIME_SETS, Array
+
 from .document import Json
 from .labelled import Arrays, Labelled
-from .words import flattened
+from .wording import flattened
 
 if TYPE_CHECKING:
     import pandas as pd

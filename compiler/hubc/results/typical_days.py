@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ..diagnostics import Diagnostic, warning
-from ..graph.model import Model, Quantity
-from ..program.clustering import Days
-from ..solve.plan import Plan
-from ..solve.replay import Replay
-from ..studies.session import Session
-from ..units import TIME, YEAR, Unit
+from hubc.diagnostics import Diagnostic, warning
+from hubc.graph.model import Model, Quantity
+from hubc.program.typical_days.clustering import Days
+from hubc.running.scenario_session import ScenarioSession
+from hubc.solve.plan import Plan
+from hubc.solve.replay import Replay
+from hubc.units import TIME, YEAR, Unit
+
 from .document import Json
 from .summary import describe_plan, plain
 
@@ -16,7 +17,7 @@ _ROUNDING = 1e-4  # in kW
 
 
 def describe_typical_days(
-    session: Session, plan: Plan | None, diagnostics: list[Diagnostic]
+    session: ScenarioSession, plan: Plan | None, diagnostics: list[Diagnostic]
 ) -> Json | None:
     """With a replay of the plan, whose warnings are added to the diagnostics."""
     folding, asked = session.compiled.program.days, session.model.timeline.clustering
@@ -43,25 +44,24 @@ def _days(model: Model, days: Days) -> list[Json]:
 
 
 def describe_replay(plan: Plan, replay: Replay) -> tuple[Json, list[Diagnostic]]:
-    whole = replay.plan
+    replayed = replay.plan
     found: Json = {
-        "status": whole.status,
+        "status": replayed.status,
         "objective": None,
         "error": None,
         "metrics": {},
         "unmet": {},
     }
-    if not whole.is_solved:
-        message = (
-            f"the sizes could not be replayed on the whole calendar: it ended as `{whole.status}`"
-        )
+    if not replayed.is_solved:
+        status = replayed.status
+        message = f"the sizes could not be replayed on the whole calendar: it ended as `{status}`"
         hint = "use more typical days, allow more time, or set `time.replay = false`"
         return found, [warning("replay", message, None, hint)]
-    described, warnings = describe_plan(whole), []
+    described, warnings = describe_plan(replayed), []
     found |= {key: described[key] for key in ("objective", "metrics")}
-    if whole.objective and (true := whole.value(whole.objective.quantity)):
-        found["error"] = (plan.value(whole.objective.quantity) - true) / abs(true)
-    shortfalls = {bus: _shortfall(whole, quantity) for bus, quantity in replay.unmet.items()}
+    if replayed.objective and (true := replayed.value(replayed.objective.quantity)):
+        found["error"] = (plan.value(replayed.objective.quantity) - true) / abs(true)
+    shortfalls = {bus: _shortfall(replayed, quantity) for bus, quantity in replay.unmet.items()}
     found["unmet"] = {bus: each for bus, each in shortfalls.items() if each["steps"]}
     for bus, each in shortfalls.items():
         if each["steps"]:

@@ -6,10 +6,11 @@ turns an answer within the solver's tolerance into an exact one.
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..program.draft import Draft
-from ..program.problem import Problem
-from ..program.terms import Product, Quotient
+from hubc.algebra.axes import Array
+from hubc.program.draft import Draft
+from hubc.program.problem import Problem
+from hubc.program.terms import Product, Quotient
+
 from .bounds import Activities, Bounds
 from .intervals import raised, times
 from .rewrite import NO_COLUMNS, Rewrite, column, differs

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..program.problem import Problem
-from ..program.terms import TOLERANCE, Term
-
-if TYPE_CHECKING:
-    from .rewrite import Rewrite
+from hubc.algebra.axes import Array
+from hubc.program.problem import Problem
+from hubc.program.tolerances import TOLERANCE
 
 _MOST_ROUNDS = 40
 
@@ -74,18 +71,22 @@ class Activities:
         return np.where(factors > 0, first, second), np.where(factors > 0, second, first)
 
 
-def propagate(
-    problem: Problem, rewrites: Iterable[Rewrite[Term]], start: Bounds | None = None
-) -> Bounds:
+class Narrows(Protocol):
+    """A rewrite, as far as propagation needs it."""
+
+    def narrow(self, bounds: Bounds, problem: Problem, activities: Activities) -> None: ...
+
+
+def propagate(problem: Problem, rewrites: Iterable[Narrows], start: Bounds | None = None) -> Bounds:
     bounds = (start or Bounds(problem.lower, problem.upper)).copy()
     for _ in range(_MOST_ROUNDS):
         before, activities = bounds.copy(), Activities(problem, bounds)
         bounds.narrow(problem.matrix.indices, *activities.implied())
         for rewrite in rewrites:
             rewrite.narrow(bounds, problem, activities)
-        whole = problem.integer
-        bounds.lower[whole] = np.ceil(bounds.lower[whole] - TOLERANCE)
-        bounds.upper[whole] = np.floor(bounds.upper[whole] + TOLERANCE)
+        integer = problem.integer
+        bounds.lower[integer] = np.ceil(bounds.lower[integer] - TOLERANCE)
+        bounds.upper[integer] = np.floor(bounds.upper[integer] + TOLERANCE)
         if (bounds.lower > bounds.upper + 1e-6 * (1 + abs(bounds.upper))).any():
             return Bounds(before.lower, before.upper, is_empty=True)
         bounds.upper = np.maximum(bounds.lower, bounds.upper)
@@ -95,7 +96,7 @@ def propagate(
     return bounds
 
 
-def roomy(bound: Array) -> Array:
+def with_margin(bound: Array) -> Array:
     """A big-M a little above the bound, so that it never binds and takes a marginal price."""
     with np.errstate(invalid="ignore"):
         return np.asarray(bound + 1e-4 * (1 + abs(bound)))

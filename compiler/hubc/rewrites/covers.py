@@ -7,18 +7,16 @@ half the load, however large M has to be for the sake of the other consumers y.
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from ..algebra.axes import Array
-from ..program.affine import Affine
-from ..program.problem import Problem
-from .bounds import Bounds, roomy
+from hubc.algebra.axes import Array
+from hubc.program.affine import Affine
+from hubc.program.problem import Problem
 
-# A longer row is a sum over steps, which says little about one of them.
-_LONGEST_ROW = 40
+from .bounds import Bounds, with_margin
 
 
 def covers(problem: Problem, bounds: Bounds, flows: Array, rivals: Array, on: Affine) -> Affine:
     """Expressions that are at most zero. Each flow's `rivals` are zero while it is `on`."""
-    short = np.diff(problem.matrix.indptr) <= _LONGEST_ROW
+    short = ~problem.totals  # a total says little about any one step
     above, below = short & np.isfinite(problem.row_upper), short & np.isfinite(problem.row_lower)
     matrix = csr_array(vstack([problem.matrix[above], -problem.matrix[below]]))
     sides = np.r_[problem.row_upper[above], -problem.row_lower[below]]
@@ -41,4 +39,4 @@ def covers(problem: Problem, bounds: Bounds, flows: Array, rivals: Array, on: Af
     rest = csr_array((factors[kept], (pair[kept], columns[kept])), shape)
     excess = Affine(rest, -np.bincount(pair, np.where(consumer, least, 0), len(row)))
     chosen = np.flatnonzero(useful)
-    return excess.taken(chosen) - on.taken(flow[chosen]).times(roomy(load[chosen]))
+    return excess.taken(chosen) - on.taken(flow[chosen]).times(with_margin(load[chosen]))

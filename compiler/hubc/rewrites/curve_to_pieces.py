@@ -13,13 +13,15 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..algebra.axes import Array
-from ..algebra.evaluate import OPERATIONS
-from ..program.affine import Affine
-from ..program.draft import Draft
-from ..program.problem import Problem
-from ..program.terms import TOLERANCE, PartLoad, Univariate
-from .bounds import Activities, Bounds, roomy
+from hubc.algebra.axes import Array
+from hubc.algebra.evaluate import OPERATIONS
+from hubc.program.affine import Affine
+from hubc.program.draft import Draft
+from hubc.program.problem import Problem
+from hubc.program.terms import PartLoad, Univariate
+from hubc.program.tolerances import TOLERANCE
+
+from .bounds import Activities, Bounds, with_margin
 from .intervals import Interval, enclose, times
 from .pieces import Accuracy, Pieces, place, refined
 from .rewrite import NO_COLUMNS, Rewrite, column, differs
@@ -101,7 +103,7 @@ class CurveToPieces(Rewrite[Univariate]):
         result = column(self.term.columns[0, instances])
         self.rows(draft, "below", result - _summed(weights, (pieces.values - pieces.below).T), ">=")
         self.rows(draft, "above", result - _summed(weights, (pieces.values + pieces.above).T), "<=")
-        most = roomy(upper[2]) if is_part_load else np.ones(len(instances))
+        most = with_margin(upper[2]) if is_part_load else np.ones(len(instances))
         if (chosen := self.enforced[instances] & np.isfinite(most)).any():
             self._neighbours_only(draft, instances[chosen], weights[:, chosen], most[chosen])
 
@@ -162,7 +164,7 @@ class CurveToPieces(Rewrite[Univariate]):
         cut = np.sinh(np.arcsinh(self.pieces.arguments[instance, [0, -1]]).mean())
         return [problem.within(argument, -np.inf, cut), problem.within(argument, cut, np.inf)]
 
-    def pressure(self, cost: Array) -> None:
+    def tie_break(self, cost: Array) -> None:
         cost[self.term.columns[0]] += 1
 
     def _weights(self, draft: Draft, instances: Array, arguments: Array) -> Array:

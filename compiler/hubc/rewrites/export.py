@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..diagnostics import Diagnostic, HubError, warning
-from ..program.problem import ENDLESS, LARGEST_FACTOR, NOISE, SMALLEST_FACTOR, Problem, by_row
+from hubc.diagnostics import Diagnostic, HubError, warning
+from hubc.program.problem import Problem, by_row
+from hubc.program.tolerances import ENDLESS, LARGEST_FACTOR, NOISE, SMALLEST_FACTOR
+
 from .bounds import Bounds
 from .rewriter import Rewriter
 
@@ -16,9 +18,9 @@ def for_export(rewriter: Rewriter) -> tuple[Problem, tuple[Diagnostic, ...]]:
         known = rewriter.bounds
         rewriter.limit(Bounds(known.lower.clip(-1e6, 1e6), known.upper.clip(-1e6, 1e6)))
     left_out = rewriter.enforce_where_bounded()
-    if lacks := rewriter.lacks(LARGEST_FACTOR / 2):
-        raise HubError(map(rewriter.request, lacks))
-    problem = rewriter.relaxed(whole=rewriter.exact, pieces=not rewriter.exact)
+    if missing_bounds := rewriter.missing_bounds(LARGEST_FACTOR / 2):
+        raise HubError(map(rewriter.request, missing_bounds))
+    problem = rewriter.relaxed(with_curves=rewriter.exact, pieces=not rewriter.exact)
     problem = _readable(rewriter.bounded(problem) if problem.terms else problem)
     return problem, tuple(
         warning(

@@ -7,12 +7,13 @@ z ≤ xᵢ + Mᵢ (1 − bᵢ) and Σ bᵢ = 1.
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..algebra.axes import Array
-from ..program.affine import Affine
-from ..program.draft import Draft
-from ..program.problem import Problem
-from ..program.terms import Greatest
-from .bounds import Activities, Bounds, roomy
+from hubc.algebra.axes import Array
+from hubc.program.affine import Affine
+from hubc.program.draft import Draft
+from hubc.program.problem import Problem
+from hubc.program.terms import Greatest
+
+from .bounds import Activities, Bounds, with_margin
 from .rewrite import Rewrite, column, differs
 
 
@@ -36,7 +37,7 @@ class GreatestToBinaries(Rewrite[Greatest]):
         self.rows(draft, "beyond", self._excess(), ">=")
         result, member = self.term.columns
         below, above = (member, result) if self.term.sign > 0 else (result, member)
-        room = roomy(bounds.upper[above] - bounds.lower[below])
+        room = with_margin(bounds.upper[above] - bounds.lower[below])
         lacking = np.isin(self.term.elements, self.term.elements[~np.isfinite(room)])
         if not len(instances := np.flatnonzero(self.enforced & ~lacking)):
             return
@@ -68,7 +69,7 @@ class GreatestToBinaries(Rewrite[Greatest]):
             found.append(draft.problem())
         return found
 
-    def pressure(self, cost: Array) -> None:
+    def tie_break(self, cost: Array) -> None:
         cost[self.term.columns[0]] += self.term.sign
 
     def _excess(self) -> Affine:

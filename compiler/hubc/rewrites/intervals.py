@@ -8,8 +8,8 @@ from functools import reduce
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..algebra.formula import Formula, Operations
+from hubc.algebra.axes import Array
+from hubc.algebra.formula import Formula, Operations
 
 Interval = tuple[Array, Array]
 

@@ -10,12 +10,13 @@ from operator import add
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..program.affine import Affine
-from ..program.draft import Draft
-from ..program.problem import Problem
-from ..program.terms import OneOf, overlap
-from .bounds import Activities, Bounds, roomy
+from hubc.algebra.axes import Array
+from hubc.program.affine import Affine
+from hubc.program.draft import Draft
+from hubc.program.problem import Problem
+from hubc.program.terms import OneOf, overlap
+
+from .bounds import Activities, Bounds, with_margin
 from .covers import covers
 from .rewrite import NO_COLUMNS, Rewrite, column
 
@@ -61,7 +62,9 @@ class OneOfToBinaries(Rewrite[OneOf]):
         if len(chosen) > 1:
             self.rows(draft, "choice", rest, ">=")
         for number, (side, allowed) in enumerate(zip(sides, [*chosen, rest], strict=True)):
-            self.rows(draft, "side", column(side) - allowed.times(roomy(bounds.upper[side])), "<=")
+            self.rows(
+                draft, "side", column(side) - allowed.times(with_margin(bounds.upper[side])), "<="
+            )
             if (bounds.lower[sides] >= 0).all():
                 rivals = np.delete(sides, number, axis=0)
                 self.rows(
@@ -82,7 +85,7 @@ class OneOfToBinaries(Rewrite[OneOf]):
     def violated(self, values: Array) -> Array:
         return overlap(values[self.term.columns]) > 0
 
-    def pressure(self, cost: Array) -> None:
+    def tie_break(self, cost: Array) -> None:
         cost[self.term.columns] += 1
 
     def branches(self, problem: Problem, values: Array, instance: int) -> list[Problem]:

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..algebra.evaluate import OPERATIONS
-from ..algebra.formula import Formula
+from hubc.algebra.axes import Array
+from hubc.algebra.evaluate import OPERATIONS
+from hubc.algebra.formula import Formula
+
 from .intervals import enclose
 
 _SAMPLES = 4_000_000

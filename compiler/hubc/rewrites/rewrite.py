@@ -7,12 +7,14 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..graph.model import Relation
-from ..program.affine import Affine
-from ..program.draft import Draft
-from ..program.problem import Problem
-from ..program.terms import TOLERANCE, Term
+from hubc.algebra.axes import Array
+from hubc.graph.model import Relation
+from hubc.program.affine import Affine
+from hubc.program.draft import Draft
+from hubc.program.problem import Problem
+from hubc.program.terms import Term
+from hubc.program.tolerances import TOLERANCE
+
 from .bounds import Activities, Bounds
 
 T_co = TypeVar("T_co", bound=Term, covariant=True)
@@ -60,7 +62,7 @@ class Rewrite(ABC, Generic[T_co]):
         """Fill in the binaries that `relax` last added, as the rest of a plan implies them."""
         return
 
-    def pressure(self, cost: Array) -> None:
+    def tie_break(self, cost: Array) -> None:
         """Add costs that, among equally good plans, favour one in which the term holds."""
         return
 

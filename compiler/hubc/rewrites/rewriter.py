@@ -7,12 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..diagnostics import Diagnostic, HubError
-from ..program.draft import Draft
-from ..program.problem import Problem
-from ..program.terms import (
-    TOLERANCE,
+from hubc.algebra.axes import Array
+from hubc.diagnostics import Diagnostic, HubError
+from hubc.program.draft import Draft
+from hubc.program.problem import Problem
+from hubc.program.terms import (
     Greatest,
     OneOf,
     PartLoad,
@@ -22,6 +21,8 @@ from ..program.terms import (
     Term,
     Univariate,
 )
+from hubc.program.tolerances import TOLERANCE
+
 from .bilinear import Bilinear
 from .bounds import Bounds, propagate
 from .curve_to_pieces import CurveToPieces
@@ -35,7 +36,7 @@ _PYOMO = "`--backend pyomo` solves it as a nonlinear program"
 
 
 @dataclass(frozen=True)
-class Lack:
+class MissingBound:
     """A column that a rewrite needs a bound of."""
 
     rewrite: Rewrite[Term]
@@ -58,7 +59,7 @@ class Rewriter:
         self.limits = Bounds(problem.lower, problem.upper)
         self._divided = False
 
-    def of_part(self, problem: Problem) -> Rewriter:
+    def for_branch(self, problem: Problem) -> Rewriter:
         """For the same problem with narrower bounds or more rows, keeping what has been learnt."""
         other = Rewriter(problem, self.accuracy, exact=self.exact, largest=self.largest)
         other.limits = self.limits.copy()
@@ -87,7 +88,7 @@ class Rewriter:
 
     @property
     def needs_bounds(self) -> bool:
-        """Not while exclusions are all there is and none is enforced: a plain LP stays quick."""
+        """False while no term has binaries and there is no curve, so a plain LP stays quick."""
         return bool(self.curves) or any(each.enforced.any() for each in self.rewrites)
 
     @property
@@ -117,8 +118,10 @@ class Rewriter:
         lacking = [curve for curve in self.curves if curve.pieces is None]
         return [each for each in self.rewrites if isinstance(each, Bilinear) or each in lacking]
 
-    def lacks(self, beyond: float | None = None, bounds: Bounds | None = None) -> list[Lack]:
-        """For each rewrite that has to have a bound and has none below `beyond`, one such."""
+    def missing_bounds(
+        self, beyond: float | None = None, bounds: Bounds | None = None
+    ) -> list[MissingBound]:
+        """For each rewrite, a column whose bound it needs and which has none below `beyond`."""
         found = []
         for rewrite in self.rewrites:
             needs = rewrite.needs()
@@ -130,11 +133,13 @@ class Rewriter:
                 continue  # a plain function stays nonlinear instead
             for is_upper, columns in enumerate(needs):
                 lacking = columns[ends[is_upper] >= (beyond or self.largest)]
-                found += [Lack(rewrite, int(column), bool(is_upper)) for column in lacking[:1]]
+                found += [
+                    MissingBound(rewrite, int(column), bool(is_upper)) for column in lacking[:1]
+                ]
         return found
 
-    def relaxed(self, *, whole: bool = False, pieces: bool = True) -> Problem:
-        """A problem that every solution fits. If `whole`, it keeps its curves as terms too."""
+    def relaxed(self, *, with_curves: bool = False, pieces: bool = True) -> Problem:
+        """A relaxation of the problem. `with_curves` keeps the curves as nonlinear terms too."""
         nonlinear = self.nonlinear
         if nonlinear and not self.exact:
             raise HubError(map(self.refusal, nonlinear))
@@ -142,7 +147,7 @@ class Rewriter:
         bounds = (self.bounds if self.needs_bounds else self.limits).below(self.largest)
         for rewrite in self.rewrites:
             is_curve = rewrite in self.curves
-            if is_curve and (whole or nonlinear):
+            if is_curve and (with_curves or nonlinear):
                 draft.terms.append(rewrite.term)
             if not is_curve or (pieces and rewrite not in nonlinear):
                 rewrite.relax(draft, bounds)
@@ -191,9 +196,9 @@ class Rewriter:
         for rewrite in self.rewrites:
             rewrite.enforced[:] = True
         lacking = {
-            lack.rewrite: None
-            for lack in self.lacks(np.inf)
-            if not isinstance(lack.rewrite.term, Switched)
+            missing.rewrite: None
+            for missing in self.missing_bounds(np.inf)
+            if not isinstance(missing.rewrite.term, Switched)
         }
         for rewrite in lacking:
             rewrite.enforced[:] = False
@@ -214,17 +219,13 @@ class Rewriter:
             hint = f"give it bounds within which the function is finite; or {_PYOMO}"
         return Diagnostic("nonlinear", message, origin.span, hint, origin.notes)
 
-    def request(self, lack: Lack) -> Diagnostic:
-        term, name = lack.rewrite.term, self._name(lack.column)
-        side = "an upper" if lack.is_upper else "a lower"
-        message = (
-            f"{name} needs {side} limit, so that binaries can stand for {lack.rewrite.what} here"
-        )
+    def request(self, missing: MissingBound) -> Diagnostic:
+        term, name = missing.rewrite.term, self._name(missing.column)
+        side, what = "an upper" if missing.is_upper else "a lower", missing.rewrite.what
+        message = f"{name} needs {side} limit, so that binaries can stand for {what} here"
         hint = "give it one: `max_size`, `rate` or `limit` in the library, or else a constraint"
-        if np.isfinite(self.bounds.of(np.array(lack.column))[lack.is_upper]):
-            message = (
-                f"the limit on {name} is too large for a solver to use it for {lack.rewrite.what}"
-            )
+        if np.isfinite(self.bounds.of(np.array(missing.column))[missing.is_upper]):
+            message = f"the limit on {name} is too large for a solver to use it for {what}"
             hint = "give it a limit that is nearer to what a plan could need"
         return Diagnostic("no-bound", message, term.origin.span, hint, term.origin.notes)
 

@@ -6,13 +6,14 @@ binary digits, each with a product of its own. An inequality whose bound is lack
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..graph.model import Relation
-from ..program.affine import Affine
-from ..program.draft import Draft
-from ..program.problem import Problem
-from ..program.terms import Switched
-from .bounds import Activities, Bounds, roomy
+from hubc.algebra.axes import Array
+from hubc.graph.model import Relation
+from hubc.program.affine import Affine
+from hubc.program.draft import Draft
+from hubc.program.problem import Problem
+from hubc.program.terms import Switched
+
+from .bounds import Activities, Bounds, with_margin
 from .intervals import times
 from .rewrite import Rewrite, column, differs
 
@@ -66,7 +67,7 @@ class SwitchedToBigM(Rewrite[Switched]):
         self, draft: Draft, result: Affine, on: Affine, instances: Array, bounds: Bounds
     ) -> None:
         quantity = self.term.columns[2, instances]
-        lower, upper = bounds.lower[quantity], roomy(bounds.upper[quantity])
+        lower, upper = bounds.lower[quantity], with_margin(bounds.upper[quantity])
         rest, off = column(quantity) - result, on.times(-1).plus(1)
         sides: list[tuple[str, Array, Relation]] = [("least", lower, ">="), ("most", upper, "<=")]
         for part, share in ((result, on), (rest, off)):

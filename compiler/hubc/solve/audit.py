@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..algebra.axes import Array, Axes
-from ..algebra.evaluate import Evaluation
-from ..algebra.nodes import Expr, Variable
-from ..diagnostics import Diagnostic, listed
-from ..graph.model import Constraint, Model, Origin
-from ..program.lowering import Compiled
-from ..program.program import Program
-from ..program.terms import TOLERANCE, OneOf, Univariate, overlap
-from ..units import NUMBER, Unit
+from hubc.algebra.axes import Array, Axes
+from hubc.algebra.evaluate import Evaluation
+from hubc.algebra.nodes import Expr, Variable
+from hubc.diagnostics import Diagnostic, listed
+from hubc.graph.model import Constraint, Model, Origin
+from hubc.program.compiled import Compiled
+from hubc.program.program import Program
+from hubc.program.terms import OneOf, Univariate, overlap
+from hubc.program.tolerances import TOLERANCE
+from hubc.units import NUMBER, Unit
+
 from .scaling import Scaling
 
 

@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..algebra.axes import Array
-from ..program.problem import Problem
-from ..program.terms import TOLERANCE
+from hubc.algebra.axes import Array
+from hubc.program.problem import Problem
+from hubc.program.tolerances import TOLERANCE
+
 from .solution import Effort, Solution, Status, relative_gap
 
 # The true objective of some values, or None if they break the model.

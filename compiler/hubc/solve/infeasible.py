@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
+from hubc.algebra.axes import Array
+from hubc.diagnostics import Diagnostic, Note, listed
+from hubc.graph.model import Model
+from hubc.program.problem import Block, Problem
+from hubc.program.tolerances import TOLERANCE
 from hubc_grammar import Span
 
-from ..algebra.axes import Array
-from ..diagnostics import Diagnostic, Note, listed
-from ..graph.model import Model
-from ..program.problem import Block, Problem
-from ..program.terms import TOLERANCE
 from .scaling import Scaling
 from .solution import Effort, Solution, silent
 
@@ -65,7 +65,7 @@ class _Diagnosis:
         misses = self._misses(self.written) if self.written else None
         involved = self._irreducible(self.problem, self.written) if misses else []
         # A cap on a yearly total is not any one bus's fault.
-        if misses and any(self._spans_steps(block) for block in involved):
+        if misses and any(self.problem.is_total(block) for block in involved):
             self.found = self._conflict(involved, misses, f"; as it stands, {imbalance.message}")
             return
         self.found = self._imbalance(imbalances, involved)
@@ -148,10 +148,6 @@ class _Diagnosis:
 
         # The search prefers what comes first, and the user's own lines say most.
         return search([], sorted(candidates, key=lambda b: bool(b.origin.definition)), True)
-
-    def _spans_steps(self, block: Block) -> bool:
-        operational = ~self.problem.design[self.problem.matrix[block.indices].indices]
-        return bool(operational.any()) and not any(axis.name == "hour" for axis in block.axes)
 
     def _worst(self, miss: Miss) -> tuple[str, str]:
         """The largest amount in words, and where it is."""

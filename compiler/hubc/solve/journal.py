@@ -17,8 +17,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..program.problem import Problem
-from ..program.terms import Univariate
+from hubc.program.problem import Problem
+from hubc.program.terms import Univariate
+
 from .solution import Solution
 
 _OWN_FILE = re.compile(r"[0-9a-f]{64}\.(npz|\d+)")
@@ -31,10 +32,10 @@ class Record:
 
 
 class Journal:
-    """`salt` stands for all else that a plan depends on. A folder keeps records across runs."""
+    """`fingerprint` stands for all else that a plan depends on. A folder keeps the records."""
 
-    def __init__(self, salt: str, folder: Path | None = None) -> None:
-        self.salt, self.folder = salt, folder
+    def __init__(self, fingerprint: str, folder: Path | None = None) -> None:
+        self.fingerprint, self.folder = fingerprint, folder
         self.records: dict[str, Record] = {}
         self.resumed = 0
         self.failure: OSError | None = None
@@ -56,7 +57,7 @@ class Journal:
             problem.upper,
             problem.integer,
         )
-        digest = hashlib.sha256(f"{self.salt}{settings}".encode())
+        digest = hashlib.sha256(f"{self.fingerprint}{settings}".encode())
         for term in problem.terms:
             parts = list(term.formula.parts()) if isinstance(term, Univariate) else []
             digest.update(f"{type(term).__name__}{[part.operation for part in parts]}".encode())

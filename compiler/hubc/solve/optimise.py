@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..algebra.evaluate import Evaluation
-from ..algebra.nodes import Variable
-from ..diagnostics import Diagnostic, HubError
-from ..graph.model import Constraint, Model, Objective
-from ..program.lowering import Compiled
-from ..program.magnitudes import magnitudes
-from ..program.problem import Problem
-from ..program.terms import Univariate
+from hubc.algebra.axes import Array
+from hubc.algebra.evaluate import Evaluation
+from hubc.algebra.nodes import Variable
+from hubc.diagnostics import Diagnostic, HubError
+from hubc.graph.model import Constraint, Model, Objective
+from hubc.program.compiled import Compiled
+from hubc.program.magnitudes import magnitudes
+from hubc.program.problem import Problem
+from hubc.program.terms import Univariate
+
 from .audit import Audit, Floors, approximation, audit
 from .incumbent import Incumbent
 from .infeasible import explain_infeasible
@@ -24,8 +25,8 @@ from .prices import has_prices, marginal_prices
 from .scaling import Scaling
 from .search import Search
 from .solution import Effort, Solution, Status
-from .task import Means, Task
-from .tidy import with_least_sizes, without_idle_switches
+from .task import Setup, Task
+from .tie_breaking import with_least_sizes, without_idle_switches
 from .unbounded import explain_unbounded
 
 
@@ -33,7 +34,7 @@ from .unbounded import explain_unbounded
 class Optimiser:
     model: Model
     compiled: Compiled
-    means: Means
+    setup: Setup
     explains: bool = True  # whether to look for the cause of infeasibility
     journal: Journal | None = None
     signature: str = ""  # the settings, as far as they bear on a plan in the journal
@@ -77,15 +78,15 @@ class _Optimisation:
             optimiser.compiled,
             optimiser.explains,
         )
-        self.objective, self.limits, self.means = objective, limits, optimiser.means
+        self.objective, self.limits, self.setup = objective, limits, optimiser.setup
         # The limits have no say in the units, so that the points of a front share them.
         stated = [number for number, block in enumerate(problem.rows) if block.constraint]
         self.scaling = Scaling(problem, magnitudes(problem, stated[len(stated) - len(limits) :]))
         self.floors = Floors.of(self.compiled, self.scaling)
         curves = [term for term in problem.terms if isinstance(term, Univariate)]
-        self.approximated = [] if self.means.exact else curves
+        self.approximated = [] if self.setup.exact else curves
         self.task = Task(
-            self.scaling.problem, self.means, self.scaling.peak, self._judge, has_prices(objective)
+            self.scaling.problem, self.setup, self.scaling.peak, self._judge, has_prices(objective)
         )
         self._last: tuple[Array, Evaluation, Audit] | None = None
 
@@ -141,7 +142,7 @@ class _Optimisation:
                 evaluate,
                 self.floors,
                 self.approximated,
-                self.means.accuracy.tolerance,
+                self.setup.accuracy.tolerance,
             )
             evaluate.forget()
             self._last = values, evaluate, verdict
@@ -193,8 +194,8 @@ class _Optimisation:
             return [explain_infeasible(self.model, self.scaling, self._variation, effort)]
         if not search.warnings:
             return [out_of_time(effort)]
-        if lacks := [each for each in search.warnings if each.span]:
-            return [replace(each, severity="error") for each in lacks]
+        if missing_bounds := [each for each in search.warnings if each.span]:
+            return [replace(each, severity="error") for each in missing_bounds]
         if status == "error" and incumbent.rejected is not None:
             return self._audited(incumbent.rejected)[1].failures or [_NO_VALUE]
         return [Diagnostic("stopped", "the solver gave up", hint="try another solver or backend")]
@@ -202,7 +203,7 @@ class _Optimisation:
     def _variation(self, problem: Problem, effort: Effort) -> Solution:
         """Solves a changed problem, which the model's own equations cannot judge."""
         search = Search(
-            Task(problem, self.means, self.task.peak), effort, any_plan=not problem.cost.any()
+            Task(problem, self.setup, self.task.peak), effort, any_plan=not problem.cost.any()
         )
         with suppress(HubError):  # without some limit, a rewrite may lack its bound
             search.run()

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..algebra.evaluate import Evaluation
-from ..diagnostics import Diagnostic
-from ..graph.model import Chance, Model, Objective, Quantity
+from hubc.algebra.axes import Array
+from hubc.algebra.evaluate import Evaluation
+from hubc.diagnostics import Diagnostic
+from hubc.graph.model import Chance, Model, Objective, Quantity
+
 from .audit import Audit
 from .solution import Status, relative_gap
 

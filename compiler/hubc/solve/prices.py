@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ..algebra import build
-from ..algebra.axes import shape_of
-from ..algebra.nodes import Expr
-from ..graph.model import Model, Objective, Quantity
-from ..program.folding import Folding
-from ..program.problem import Problem
-from ..units import MONEY, TIME, YEAR, Unit
+from hubc.algebra import build
+from hubc.algebra.axes import shape_of
+from hubc.algebra.nodes import Expr
+from hubc.graph.model import Model, Objective, Quantity
+from hubc.program.problem import Problem
+from hubc.program.typical_days.folding import Folding
+from hubc.units import MONEY, TIME, YEAR, Unit
+
 from .solution import Solution
 
 

@@ -20,8 +20,9 @@ from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
-from ..diagnostics import Fault
-from ..program.problem import Problem
+from hubc.diagnostics import Fault
+from hubc.program.problem import Problem
+
 from .solution import Effort, Solution
 
 Solve = Callable[[Problem, Effort], Solution]

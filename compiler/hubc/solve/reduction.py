@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..algebra.axes import Array
-from ..program.problem import LARGEST_FACTOR, NOISE, SMALLEST_FACTOR, Problem, by_row
-from ..program.terms import TOLERANCE
+from hubc.algebra.axes import Array
+from hubc.program.problem import Problem, by_row
+from hubc.program.tolerances import LARGEST_FACTOR, NOISE, SMALLEST_FACTOR, TOLERANCE
+
 from .solution import Effort, Solution, Solver
 
 
@@ -95,6 +96,6 @@ def _by_bounds(problem: Problem) -> Solution:
 
 
 def _placed(values: Array, mask: Array) -> Array:
-    whole = np.zeros(len(mask))
-    whole[mask] = values
-    return whole
+    placed = np.zeros(len(mask))
+    placed[mask] = values
+    return placed

@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..program.problem import LARGEST_FACTOR, Problem
-from ..program.terms import TOLERANCE
-from ..rewrites.rewriter import Rewriter
+from hubc.algebra.axes import Array
+from hubc.program.problem import Problem
+from hubc.program.tolerances import LARGEST_FACTOR, TOLERANCE
+from hubc.rewrites.rewriter import Rewriter
+
 from .incumbent import Incumbent
 from .solution import Effort, Solution, relative_gap
 from .task import Task
@@ -31,7 +32,7 @@ class Relaxation:
     problem: Problem  # as it was last solved
     bound: float = -math.inf
     careful: bool = False
-    whole: bool = False  # whether a nonlinear solver gets the curves themselves
+    with_curves: bool = False  # whether a nonlinear solver gets the curves themselves
     rounds: int = 0
     refinements: int = 0
     ran_out: bool = False  # of time, in its last solve
@@ -39,10 +40,10 @@ class Relaxation:
 
     @classmethod
     def of(cls, task: Task, *, careful: bool = False) -> Relaxation:
-        rewriter, whole = task.rewriter(), task.means.as_it_stands and task.means.exact
-        if task.means.all_binaries or whole:
+        rewriter, with_curves = task.rewriter(), task.setup.without_envelopes and task.setup.exact
+        if task.setup.all_binaries or with_curves:
             rewriter.enforce_where_bounded()
-        return cls(task, rewriter, task.problem, careful=careful, whole=whole)
+        return cls(task, rewriter, task.problem, careful=careful, with_curves=with_curves)
 
     @property
     def is_linear(self) -> bool:
@@ -92,7 +93,7 @@ class Relaxation:
         return any(curve.is_outside(incumbent.plan.values).any() for curve in self.rewriter.curves)
 
     def any_answer(self, effort: Effort) -> Array | None:
-        """Without the objective. A solver's `unbounded` may mean infeasible, which shows here."""
+        """Solves without the objective, to see whether a solver's `unbounded` meant infeasible."""
         aimless = self.problem.minimising(np.zeros_like(self.problem.cost))
         found = self._confirmed(aimless, replace(effort, breaks_ties=False))
         if found.status == "infeasible":
@@ -113,8 +114,8 @@ class Relaxation:
     def _posed(self, incumbent: Incumbent) -> tuple[Problem, bool]:
         """The problem for the solver, and whether it has bounds that were derived."""
         rewriter = self.rewriter
-        pieces = not (self.whole and self.task.means.as_it_stands)
-        self.problem = problem = rewriter.relaxed(whole=self.whole, pieces=pieces)
+        pieces = not (self.with_curves and self.task.setup.without_envelopes)
+        self.problem = problem = rewriter.relaxed(with_curves=self.with_curves, pieces=pieces)
         start = incumbent.plan.values if incumbent.plan else rewriter.problem.start
         if start is not None:
             start = start[: len(rewriter.problem.cost)]
@@ -124,7 +125,7 @@ class Relaxation:
             problem = replace(problem, start=start)
         # A solver narrows plain rows itself, but gains by a bound on what it branches on.
         wide = problem.integer & (problem.upper - problem.lower > 1)
-        is_weak = bool(problem.terms or (rewriter.needs_bounds and rewriter.lacks()))
+        is_weak = bool(problem.terms or (rewriter.needs_bounds and rewriter.missing_bounds()))
         if not (is_weak or wide.any() or (problem.integer.any() and rewriter.rewrites)):
             return problem, False
         in_design = not is_weak and bool(problem.design[problem.integer].all())
@@ -144,7 +145,7 @@ class Relaxation:
         return again
 
     def tighten(self, found: Solution, effort: Effort) -> bool:
-        """By the first of these steps that has anything left to do. False if none has."""
+        """Takes the first of these steps that still has work to do. False if none has."""
         if found.status == "unbounded":  # as it is when buying to sell at once pays
             return self._enforce_all(effort, "the relaxation is unbounded") or self._with_care(
                 effort
@@ -153,11 +154,15 @@ class Relaxation:
             return self._with_care(effort)
         if self._enforce_violated(values):
             return True
-        if self.rewriter.needs_bounds and self.rewriter.lacks() and self._violation(values):
-            return self._go_whole(effort)  # else only branching can mend it
+        if (
+            self.rewriter.needs_bounds
+            and self.rewriter.missing_bounds()
+            and self._violation(values)
+        ):
+            return self._hand_over_curves(effort)  # else only branching can mend it
         return (
             self._refine(values, effort)
-            or self._go_whole(effort)
+            or self._hand_over_curves(effort)
             or self._with_care(effort)
             or self._enforce_all(effort, "the rounds make no progress")
         )
@@ -183,11 +188,11 @@ class Relaxation:
             curve.refine(values)
         return True
 
-    def _go_whole(self, effort: Effort) -> bool:
+    def _hand_over_curves(self, effort: Effort) -> bool:
         if not (self.rewriter.exact and self.rewriter.curves) or self.problem.terms:
             return False
         effort.hand_over("the envelopes leave the gap open: the solver gets the curves themselves")
-        self.whole = True
+        self.with_curves = True
         return True
 
     def _with_care(self, effort: Effort) -> bool:
@@ -213,7 +218,7 @@ class Relaxation:
         parts = self._violation(found.values) or _apart_at_leak(rewriter.problem, found.values)
         if parts and rewriter.problem is self.task.problem:
             effort.hand_over("a big-M is lacking or too large: hubc branches without it")
-        return [replace(self, rewriter=rewriter.of_part(part), refinements=0) for part in parts]
+        return [replace(self, rewriter=rewriter.for_branch(part), refinements=0) for part in parts]
 
     def _violation(self, values: Array) -> list[Problem]:
         """The branches of the first instance that is violated and can be branched on."""

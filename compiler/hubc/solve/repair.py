@@ -10,32 +10,34 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..diagnostics import Fault
-from ..program.problem import Problem
-from ..program.terms import TOLERANCE, PartLoad, Switched
+from hubc.algebra.axes import Array
+from hubc.diagnostics import Fault
+from hubc.program.problem import Problem
+from hubc.program.terms import PartLoad, Switched
+from hubc.program.tolerances import TOLERANCE
+
 from .incumbent import Incumbent
 from .relaxation import Relaxation
 from .solution import Effort, Solution, relative_gap, silent
 from .task import Task
-from .tidy import among_equals
+from .tie_breaking import best_of_ties
 
 _MANY_SWITCHES = 100
 _HELD_SECONDS = 30
 _POLISHING_SECONDS = 2
 
 # Searches a restricted task for its best plan, or for any plan.
-Helper = Callable[[Task, Effort, bool], Solution]
+Subsearch = Callable[[Task, Effort, bool], Solution]
 
 
 @dataclass(frozen=True)
 class Repair:
     task: Task
     incumbent: Incumbent
-    helper: Helper
+    subsearch: Subsearch
 
     def make_plans(
-        self, node: Relaxation, found: Solution, effort: Effort, *, is_helper: bool
+        self, node: Relaxation, found: Solution, effort: Effort, *, is_subsearch: bool
     ) -> None:
         relaxed, rewriter, brief = node.problem, node.rewriter, effort.finishing()
         assert found.values is not None
@@ -66,7 +68,7 @@ class Repair:
             offer(replace(pinned, design_fixed=True, duals=duals))
         if is_off_curves:
             self._polish(node, plan, effort)
-        elif not (is_helper or self.incumbent.is_final(effort)) and _has_whole_sizes(node):
+        elif not (is_subsearch or self.incumbent.is_final(effort)) and _has_integer_sizes(node):
             offer(self._at_this_design(node, plan.values, effort))
 
     def first_plan(self, root: Relaxation, effort: Effort) -> bool:
@@ -117,11 +119,11 @@ class Repair:
         return self.task.solve(problem, replace(effort, gap=effort.gap / 100, breaks_ties=False))
 
     def _tidied(self, node: Relaxation, plan: Solution, effort: Effort) -> Solution:
-        pressure = np.zeros(len(node.problem.cost))
+        tie_break = np.zeros(len(node.problem.cost))
         for rewrite in node.rewriter.rewrites:
-            rewrite.pressure(pressure)
+            rewrite.tie_break(tie_break)
         effort.progress("tidying the plan")
-        return replace(plan, values=among_equals(self.task, node.problem, plan, pressure, effort))
+        return replace(plan, values=best_of_ties(self.task, node.problem, plan, tie_break, effort))
 
     def _at_this_design(self, node: Relaxation, values: Array, effort: Effort) -> Solution:
         """With the sizes held, the periods come apart, and their binaries are quickly settled."""
@@ -134,7 +136,7 @@ class Repair:
         task = replace(self.task, problem=held, enforced=enforced)
         effort.progress("operating these sizes")
         effort = replace(effort, gap=effort.gap / 5, progress=silent).within(_HELD_SECONDS)
-        return replace(self.helper(task, effort, False), design_fixed=True)
+        return replace(self.subsearch(task, effort, False), design_fixed=True)
 
     def _polish(self, node: Relaxation, plan: Solution, effort: Effort) -> None:
         """With the switching and the sizes held, a nonlinear solver is quick."""
@@ -151,12 +153,12 @@ class Repair:
             effort = replace(effort, gap=1e-9).within(_POLISHING_SECONDS)
         else:
             return
-        whole = rewriter.bounded(rewriter.relaxed(whole=True))
-        held = whole.integer | (whole.design & ~whole.design.all())
+        curved = rewriter.bounded(rewriter.relaxed(with_curves=True))
+        held = curved.integer | (curved.design & ~curved.design.all())
         for curve in rewriter.curves:
             held[curve.term.columns[0]] = False
         try:
-            found = self.task.solve(whole.fixed(held, plan.values), effort)
+            found = self.task.solve(curved.fixed(held, plan.values), effort)
         except Fault:  # the solver takes no curves, and the envelopes may yet do
             return
         if found.values is not None:
@@ -170,7 +172,7 @@ def has_many_switches(problem: Problem) -> bool:
     return sum(int((~problem.design[each]).sum()) for each in switches) >= _MANY_SWITCHES
 
 
-def _has_whole_sizes(node: Relaxation) -> bool:
+def _has_integer_sizes(node: Relaxation) -> bool:
     problem = node.rewriter.problem
     is_staged = (problem.integer & problem.design).any() and not problem.design.all()
     return bool(is_staged) and not node.rewriter.curves and not node.problem.terms

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field, replace
 
-from ..algebra import build
-from ..algebra.axes import Array, names_of
-from ..algebra.nodes import Variable, walk
-from ..graph.model import Constraint, Model, Objective, Quantity
-from ..program.lowering import Compiled
-from ..program.program import Program, whole_program
+from hubc.algebra import build
+from hubc.algebra.axes import Array, names_of
+from hubc.algebra.nodes import Variable, walk
+from hubc.graph.model import Constraint, Model, Objective, Quantity
+from hubc.program.compiled import Compiled
+from hubc.program.program import Program, full_program
+
 from .optimise import Optimiser
 from .plan import Plan
 from .solution import Effort
@@ -24,7 +25,7 @@ class Replay:
 
 
 def replay(optimiser: Optimiser, plan: Plan, effort: Effort) -> Replay:
-    model, program = optimiser.model, whole_program(optimiser.model)
+    model, program = optimiser.model, full_program(optimiser.model)
     if effort.seconds_left < _BUILDING_SECONDS * sum(each.size for each in program.variables):
         return Replay(Plan(model, "stopped"))
     design = _design(plan, program)

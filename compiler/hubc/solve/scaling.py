@@ -9,11 +9,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..algebra.axes import Array
-from ..algebra.formula import Formula
-from ..program.magnitudes import ORDINARY
-from ..program.problem import Problem, by_row
-from ..program.terms import Greatest, PartLoad, Product, Quotient, Switched, Term, Univariate
+from hubc.algebra.axes import Array
+from hubc.algebra.formula import Formula
+from hubc.program.magnitudes import ORDINARY
+from hubc.program.problem import Problem, by_row
+from hubc.program.terms import Greatest, PartLoad, Product, Quotient, Switched, Term, Univariate
+
 from .solution import Solution
 
 # The least of the costs should be 1, or at least the first of these if the greatest is too large.
@@ -44,7 +45,7 @@ class Scaling:
             terms=tuple(_scaled(term, columns) for term in problem.terms),
             start=None if problem.start is None else problem.start / columns,
         )
-        is_load = (problem.row_lower == problem.row_upper) & (np.diff(matrix.indptr) < 40)
+        is_load = (problem.row_lower == problem.row_upper) & ~problem.totals
         # The largest flow that the data speak of. Guessed limits are multiples of it.
         self.peak = max(
             abs(self.problem.row_lower[is_load]).max(initial=1),

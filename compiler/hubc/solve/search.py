@@ -11,11 +11,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..diagnostics import Diagnostic, HubError, warning
+from hubc.diagnostics import Diagnostic, HubError, warning
+
 from .incumbent import Incumbent
-from .limits import Limits
 from .relaxation import Relaxation
 from .repair import Repair
+from .size_limits import SizeLimits
 from .solution import Effort, Solution
 from .task import Task
 from .unbounded import endless_limits, may_run_away, prove_unbounded, try_ray
@@ -25,21 +26,26 @@ _MOST_BRANCHES, _MOST_ROWS_IN_BRANCHES = 500, 500_000
 
 
 class Search:
-    """With `any_plan` it ends at the first plan. A `helper` looks for plans for another search."""
+    """With `any_plan` it ends at the first plan. A subsearch finds plans for another search."""
 
     def __init__(
-        self, task: Task, effort: Effort, *, any_plan: bool = False, helper: bool = False
+        self, task: Task, effort: Effort, *, any_plan: bool = False, is_subsearch: bool = False
     ) -> None:
-        self._task, self._effort, self._any_plan, self._helper = task, effort, any_plan, helper
+        self._task, self._effort, self._any_plan, self._is_subsearch = (
+            task,
+            effort,
+            any_plan,
+            is_subsearch,
+        )
         self.incumbent = Incumbent(task.problem, task.judge(), task.curve_tolerance)
         self.warnings: list[Diagnostic] = []
         self.is_convex = True  # whether every relaxation so far was a linear program
-        self._repair = Repair(task, self.incumbent, _helped)
+        self._repair = Repair(task, self.incumbent, _subsearch)
 
     def run(self) -> Solution:
         problem = self._task.problem
-        is_whole = problem.start is not None and np.isfinite(problem.start).all()
-        if self._effort.breaks_ties and problem.integer.any() and is_whole:
+        is_complete = problem.start is not None and np.isfinite(problem.start).all()
+        if self._effort.breaks_ties and problem.integer.any() and is_complete:
             # The plan whose ties are broken is one of them, and another is hard to find.
             self.incumbent.offer_plan(Solution("feasible", problem.start, method="kept"))
         self._explore(Relaxation.of(self._task))
@@ -57,7 +63,7 @@ class Search:
         return found_one or self.incumbent.is_final(self._effort) or not self._effort.seconds_left
 
     def _explore(self, root: Relaxation) -> None:
-        limits = Limits(self._task, self.incumbent, _helped)
+        limits = SizeLimits(self._task, self.incumbent, _subsearch)
         most = min(_MOST_BRANCHES, _MOST_ROWS_IN_BRANCHES // (len(root.problem.row_lower) + 1))
         # Between them, the nodes hold every plan. There is just the root, unless it has to branch.
         nodes, spent = [root], list[Relaxation]()
@@ -69,24 +75,24 @@ class Search:
             found = self._solve(node)
             self.incumbent.offer_bound(min(each.bound for each in (*nodes, *spent)))
             if found.values is not None:
-                self._repair.make_plans(node, found, self._effort, is_helper=self._helper)
+                self._repair.make_plans(node, found, self._effort, is_subsearch=self._is_subsearch)
             if node.ran_out:
                 self._effort = replace(self._effort, deadline=-math.inf)
             if self._is_over:
                 return
-            following = self._following(node, found, limits, len(nodes + spent) < most)
-            nodes = [each for each in nodes if each is not node] + following
-            spent += [] if following else [node]
+            successors = self._successors(node, found, limits, len(nodes + spent) < most)
+            nodes = [each for each in nodes if each is not node] + successors
+            spent += [] if successors else [node]
         if not self._is_over:
             self._give_up(root)
 
-    def _prepare(self, node: Relaxation, limits: Limits) -> None:
+    def _prepare(self, node: Relaxation, limits: SizeLimits) -> None:
         """Before a round, which may be long: the limits that it needs, and a quick first plan."""
         task, incumbent, effort = self._task, self.incumbent, self._effort
-        if limits.guess(node, effort) and not self._helper:
+        if limits.guess(node, effort) and not self._is_subsearch:
             try_ray(task, node.rewriter, incumbent, effort)
-        if not (node.rounds or self._helper) and may_run_away(node.rewriter):
-            prove_unbounded(task, node, incumbent, _helped, effort.within(5), is_claimed=False)
+        if not (node.rounds or self._is_subsearch) and may_run_away(node.rewriter):
+            prove_unbounded(task, node, incumbent, _subsearch, effort.within(5), is_claimed=False)
         if not self._is_over:
             limits.derive(node, effort)
         is_first = not (node.rounds or self._is_over)
@@ -100,17 +106,17 @@ class Search:
         self.is_convex &= node.is_linear
         is_claimed = found.status == "unbounded"
         is_open = is_claimed or (found.status == "stopped" and not node.ran_out)
-        if is_open and not (self._helper or node.has_grown):
+        if is_open and not (self._is_subsearch or node.has_grown):
             node.has_grown = True
-            prove_unbounded(self._task, node, self.incumbent, _helped, self._effort, is_claimed)
+            prove_unbounded(self._task, node, self.incumbent, _subsearch, self._effort, is_claimed)
         if is_claimed and not self.incumbent.plan:
             return Solution("unbounded", node.any_answer(self._effort))
         return found
 
-    def _following(
-        self, node: Relaxation, found: Solution, limits: Limits, may_branch: bool
+    def _successors(
+        self, node: Relaxation, found: Solution, limits: SizeLimits, may_branch: bool
     ) -> list[Relaxation]:
-        """The node itself, made tighter; or else its branches; or nothing, if it is spent."""
+        """The node itself if it can be made tighter, or else its branches. Empty if it is done."""
         if self._effort.breaks_ties and node.is_linear:
             # That bound may hold among the exact ties of this relaxation alone.
             self._effort, node.bound = replace(self._effort, breaks_ties=False), -math.inf
@@ -124,16 +130,19 @@ class Search:
     def _give_up(self, root: Relaxation) -> None:
         """There is time left, but nothing more to try. Say what is lacking."""
         rewriter = root.rewriter
-        errors = [*map(rewriter.request, rewriter.lacks(math.inf)), *endless_limits(root.problem)]
-        if errors and not self._helper:
+        errors = [
+            *map(rewriter.request, rewriter.missing_bounds(math.inf)),
+            *endless_limits(root.problem),
+        ]
+        if errors and not self._is_subsearch:
             raise HubError(errors)
-        requests = [rewriter.request(lack) for lack in rewriter.lacks()]
+        requests = [rewriter.request(missing) for missing in rewriter.missing_bounds()]
         self.warnings += [replace(each, severity="warning") for each in requests] or [_OPEN_GAP]
 
 
-def _helped(task: Task, effort: Effort, any_plan: bool) -> Solution:
+def _subsearch(task: Task, effort: Effort, any_plan: bool) -> Solution:
     """A plan of a restricted problem, or `stopped` if time ran out. It proves nothing."""
-    search = Search(task, replace(effort, breaks_ties=False), any_plan=any_plan, helper=True)
+    search = Search(task, replace(effort, breaks_ties=False), any_plan=any_plan, is_subsearch=True)
     found = search.run()
     if found.values is None and search.warnings:
         return Solution("infeasible")

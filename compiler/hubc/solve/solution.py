@@ -6,9 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
-from ..algebra.axes import Array
-from ..program.problem import Problem
-from .interruption import Interruption
+from hubc.algebra.axes import Array
+from hubc.program.problem import Problem
+
+from .deadline import Interruption
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "stopped", "error"]
 Strategy = Literal["auto", "direct", "decomposed"]

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..algebra.axes import Array
-from ..program.problem import Problem
-from ..program.terms import Univariate
-from ..rewrites.pieces import Accuracy
-from ..rewrites.rewriter import Rewriter
+from hubc.algebra.axes import Array
+from hubc.program.problem import Problem
+from hubc.program.terms import Univariate
+from hubc.rewrites.pieces import Accuracy
+from hubc.rewrites.rewriter import Rewriter
+
 from .incumbent import Judge
 from .reduction import solve_reduced
 from .solution import Effort, Solution, Solver
@@ -18,12 +19,12 @@ _LARGEST_BIG_M = 1e6
 
 
 @dataclass(frozen=True)
-class Means:
+class Setup:
     solver: Solver
     exact: bool  # whether the solver takes nonlinear terms
     accuracy: Accuracy
     all_binaries: bool = False  # from the start, rather than where they prove needed
-    as_it_stands: bool = False  # hand curves to a nonlinear solver with no envelopes
+    without_envelopes: bool = False  # hand curves to a nonlinear solver with no envelopes
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Task:
     """The problem has been scaled. Without an `audit`, its own rows and terms judge a plan."""
 
     problem: Problem
-    means: Means
+    setup: Setup
     peak: float  # the largest flow that the data speak of
     audit: Judge | None = None
     priced: bool = False  # whether the plan's duals are wanted
@@ -42,11 +43,11 @@ class Task:
     def curve_tolerance(self) -> float:
         """How far from its curves a plan may lie."""
         has_curves = any(isinstance(term, Univariate) for term in self.problem.terms)
-        return self.means.accuracy.tolerance if has_curves and not self.means.exact else 0
+        return self.setup.accuracy.tolerance if has_curves and not self.setup.exact else 0
 
     def rewriter(self) -> Rewriter:
-        means, largest = self.means, _LARGEST_BIG_M * self.peak
-        rewriter = Rewriter(self.problem, means.accuracy, exact=means.exact, largest=largest)
+        setup, largest = self.setup, _LARGEST_BIG_M * self.peak
+        rewriter = Rewriter(self.problem, setup.accuracy, exact=setup.exact, largest=largest)
         for rewrite, instances in zip(rewriter.rewrites, self.enforced, strict=False):
             rewrite.enforced |= instances
         return rewriter
@@ -63,4 +64,4 @@ class Task:
 
     def solve(self, problem: Problem, effort: Effort) -> Solution:
         """One call to the backend, for some relaxation or restriction of the problem."""
-        return solve_reduced(self.means.solver, problem, effort)
+        return solve_reduced(self.setup.solver, problem, effort)

@@ -9,17 +9,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..algebra.axes import Array
-from ..diagnostics import Diagnostic, Note, listed
-from ..graph.model import Model
-from ..program.problem import ENDLESS, Problem
-from ..program.terms import OneOf, Product, Switched
-from ..rewrites.bounds import propagate
-from ..rewrites.rewriter import Rewriter
+from hubc.algebra.axes import Array
+from hubc.diagnostics import Diagnostic, Note, listed
+from hubc.graph.model import Model
+from hubc.program.problem import Problem
+from hubc.program.terms import OneOf, Product, Switched
+from hubc.program.tolerances import ENDLESS
+from hubc.rewrites.bounds import propagate
+from hubc.rewrites.rewriter import Rewriter
+
 from .incumbent import Incumbent
-from .limits import GUESSES
 from .relaxation import Relaxation
-from .repair import Helper
+from .repair import Subsearch
+from .size_limits import GUESSES
 from .solution import Effort
 from .task import Task
 
@@ -28,7 +30,7 @@ def prove_unbounded(
     task: Task,
     node: Relaxation,
     incumbent: Incumbent,
-    helper: Helper,
+    subsearch: Subsearch,
     effort: Effort,
     is_claimed: bool,
 ) -> None:
@@ -42,7 +44,7 @@ def prove_unbounded(
     effort.progress("finding what grows without limit")
     for capped in _capped(rewriter, gains, task.peak):
         restricted = replace(task, problem=capped, priced=False)
-        plan = helper(restricted, replace(effort, gap=max(effort.gap, 0.05)), True)
+        plan = subsearch(restricted, replace(effort, gap=max(effort.gap, 0.05)), True)
         if plan.status == "stopped":
             return
         if plan.values is None:
@@ -51,12 +53,12 @@ def prove_unbounded(
         if incumbent.plan and (ray := _ray(task, rewriter, plan.values, gains, effort)) is not None:
             incumbent.offer_ray(ray)
             return
-    is_whole = (
+    is_as_written = (
         is_claimed
         and node.problem.terms
         and all(each.enforced.all() or each in rewriter.nonlinear for each in rewriter.rewrites)
     )
-    if is_whole and incumbent.plan and not rewriter.lacks():
+    if is_as_written and incumbent.plan and not rewriter.missing_bounds():
         incumbent.offer_ray(None)  # the nonlinear solver had the model as written
 
 

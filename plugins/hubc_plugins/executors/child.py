@@ -12,14 +12,14 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 
-from .lifeline import tie_to_parent
+from .orphans import tie_to_parent
 
 _IDLE_SECONDS = 120  # for a client that was killed, and so could not dismiss it
 
 
 class _Child:
     def __init__(self) -> None:
-        (self.pipe, theirs), (listener, self._lifeline) = Pipe(), Pipe(duplex=False)
+        (self.pipe, theirs), (listener, self._parent_end) = Pipe(), Pipe(duplex=False)
         ends = theirs.fileno(), listener.fileno()
         # Not by multiprocessing: a worker is a daemon, which that allows no children.
         command = [sys.executable, "-P", "-m", __name__, *map(str, ends)]
@@ -29,7 +29,7 @@ class _Child:
     def end(self) -> int:
         self._process.kill()
         self.pipe.close()
-        self._lifeline.close()
+        self._parent_end.close()
         return self._process.wait()
 
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from hubc.plugin import Fault
 
-from . import errands
+from . import on_worker
 
 if TYPE_CHECKING:
     import distributed
@@ -43,7 +43,7 @@ class Cluster(Executor):
     def submit(self, function: Callable[..., Any], /, *arguments: Any) -> Future[Any]:  # type: ignore[override]
         # A local function travels as code, so the scheduler needs no hubc to read the task.
         def solve(wanted: dict[str, str], *parts: bytes) -> bytes | tuple[str, str]:
-            return errands.call(wanted, *parts)
+            return on_worker.call(wanted, *parts)
 
         future: Future[Any] = Future()
         with self._lock:

@@ -8,7 +8,7 @@ from typing import Any
 
 from hubc.plugin import Fault
 
-from . import errands
+from . import on_worker
 from .cluster import Cluster, unfit
 
 _LONGER = "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT=10min waits longer"
@@ -24,7 +24,7 @@ def connected(_jobs: int | None, address: str | None) -> Iterator[Executor]:
         hint = 'install hubc with its `dask` extra: `pip install ".[dask]"`'
         raise Fault("cluster", "`--scheduler` needs Dask's `distributed`", hint=hint) from None
 
-    cloudpickle.register_pickle_by_value(errands)
+    cloudpickle.register_pickle_by_value(on_worker)
     patience = dask.utils.parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
     try:
         client = Client(address, timeout=patience, set_as_default=False, name="hubc")
@@ -44,8 +44,8 @@ def connected(_jobs: int | None, address: str | None) -> Iterator[Executor]:
             hint = f"start one with `dask worker {address}`; for those in a queue, {_LONGER}"
             raise Fault("cluster", message, hint=hint) from None
         _check_pythons(client.get_versions())
-        wanted = errands.installed()
-        found = client.run(errands.mismatch, wanted, on_error="ignore")
+        wanted = on_worker.installed()
+        found = client.run(on_worker.mismatch, wanted, on_error="ignore")
         for worker, problem in sorted(found.items()):
             if problem:
                 raise unfit(worker, problem)
@@ -54,7 +54,7 @@ def connected(_jobs: int | None, address: str | None) -> Iterator[Executor]:
                 yield cluster
         finally:
             with suppress(Exception):  # the scheduler may have gone
-                client.run(errands.dismiss, on_error="ignore")
+                client.run(on_worker.dismiss, on_error="ignore")
 
 
 def _check_pythons(versions: dict[str, Any]) -> None:

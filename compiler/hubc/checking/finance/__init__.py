@@ -1,0 +1,1 @@
+"""The `finance` block, investments, and their appraisal against a baseline."""

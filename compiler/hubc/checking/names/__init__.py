@@ -1,0 +1,1 @@
+"""What a name or an expression means in the place where it stands."""

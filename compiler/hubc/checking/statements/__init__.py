@@ -1,0 +1,1 @@
+"""The statements that declare no name, such as constraints."""

@@ -1,0 +1,1 @@
+"""The `time` block, the calendar, and the functions that look along time."""

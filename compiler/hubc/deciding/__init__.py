@@ -1,1 +1,0 @@
-"""Choosing among alternatives, be they the points of a study or the rows of any table."""

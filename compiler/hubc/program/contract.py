@@ -1,0 +1,21 @@
+"""What a plugin hands in for `hubc compile`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .problem import Problem
+
+
+@dataclass(frozen=True)
+class ProgramFormat:
+    """Writes a program for `hubc compile`. The first of its suffixes is the default."""
+
+    name: str
+    suffixes: Sequence[str]
+    write: Callable[[Problem, Path], None]
+    nonlinear: bool = False

@@ -1,0 +1,123 @@
+"""A `study` statement, as its plugin reads it. A wrong part raises a located error."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from hubc.checking.checker import Checker
+from hubc.checking.lazy import Reported
+from hubc.checking.names.evaluator import Evaluator
+from hubc.checking.names.options import Options
+from hubc.checking.names.scopes import Stated
+from hubc.checking.project import Project
+from hubc.diagnostics import Fault
+from hubc.graph.model import Model
+from hubc_grammar import Span
+from hubc_grammar import syntax as s
+
+from .argument import Argument, Mentions
+from .goals import Goal
+from .weights import Weights
+
+
+class StudyCall:
+    def __init__(
+        self,
+        stated: Stated[s.Study],
+        options: Options,
+        project: Project,
+        checker: Checker,
+        mentions: Mentions,
+    ) -> None:
+        self._statement, self._evaluator = stated.statement, Evaluator(stated.scope)
+        self._options, self._project, self._checker = options, project, checker
+        self._mentions = mentions
+
+    @property
+    def name(self) -> str:
+        return self._statement.name.text
+
+    @property
+    def span(self) -> Span:
+        return self._statement.name.span.until(self._statement.kind.span)
+
+    @property
+    def model(self) -> Model:
+        if (model := self._project.model(self._checker.scenario)) is None:
+            raise Reported
+        return model
+
+    def arguments(self, least: int, most: int | None, example: str) -> list[Argument]:
+        """`most` is None for any number."""
+        given, kind = self._statement.arguments, self._statement.kind
+        if not least <= len(given) <= (len(given) if most is None else most):
+            count = (
+                f"{least} or more"
+                if most is None
+                else least
+                if least == most
+                else f"{least} to {most}"
+            )
+            message = f"`{kind.text}` takes {count} argument{'s' * (count != 1)}"
+            raise Fault("arguments", message, kind.span, f"as in `{example}`")
+        return [self._argument(each, self._evaluator) for each in given]
+
+    def option(self, key: str) -> Argument | None:
+        return self._options.read(key, None, self._argument)
+
+    def required(self, key: str, example: str) -> Argument:
+        if (found := self.option(key)) is None:
+            message = f"`{self._statement.kind.text}` needs `{key}`"
+            raise Fault("missing", message, self.span, f"as in `{{ {key} = {example} }}`")
+        return found
+
+    def all_scenarios(self) -> list[str]:
+        project = self._project
+        names = sorted(project.scenarios, key=lambda name: project.scenarios[name].span.start)
+        self._mentions.scenarios += names
+        return names
+
+    def weights(self, goals: Sequence[Goal]) -> Weights | None:
+        """From the option `weights`, a list or `entropy`; or from `pairwise`."""
+        names = [goal.name for goal in goals]
+        given, pairwise = self.option("weights"), self.option("pairwise")
+        if given and pairwise:
+            raise pairwise.error("both `weights` and `pairwise` are given", "keep one")
+        if pairwise:
+            with pairwise._placed():
+                return Weights.pairwise(_matrix(pairwise, len(names)), names)
+        if given and given.text != "entropy":
+            with given._placed():
+                return Weights.given(given.numbers(), names)
+        return Weights("entropy") if given else None
+
+    def number(self, key: str, default: float, unit: str = "") -> float:
+        return found.number(unit) if (found := self.option(key)) else default
+
+    def count(self, key: str, default: int, least: int = 1) -> int:
+        return self._options.count(key, default, least)
+
+    def flag(self, key: str, default: bool) -> bool:
+        return self._options.flag(key, default)
+
+    def word(self, key: str, default: str, choices: Sequence[str]) -> str:
+        return self._options.word(key, default, choices)
+
+    def error(self, message: str, hint: str, key: str | None = None) -> Exception:
+        """An error to raise, placed at an option or else at the study."""
+        return Fault("study", message, self._options.span(key) if key else None, hint)
+
+    def _argument(self, expr: s.Expr, evaluator: Evaluator) -> Argument:
+        return Argument(expr, evaluator, self._checker.module, self._mentions)
+
+
+def _matrix(pairwise: Argument, count: int) -> list[list[float]]:
+    """Given as rows, or as what stands above the diagonal."""
+    if any(row.is_list for row in pairwise.entries()):
+        return [row.numbers() for row in pairwise.entries()]
+    if len(numbers := pairwise.numbers()) != (needed := count * (count - 1) // 2):
+        message = f"{count} criteria need {needed} judgements, and these are {len(numbers)}"
+        raise pairwise.error(message, "list those above the diagonal, row by row")
+    above = iter(numbers)
+    return [[next(above) if j > i else math.nan for j in range(count)] for i in range(count)]

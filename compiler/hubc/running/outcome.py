@@ -1,0 +1,47 @@
+"""What a study hands back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from hubc.diagnostics import Diagnostic, warning
+from hubc.solve.plan import Plan
+from hubc.solve.solution import Status
+from hubc_grammar import Span
+
+from .goals import Goal
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The summary, the table and the labels have to be plain JSON."""
+
+    status: Status
+    plans: Sequence[Plan] = ()  # reported as its points
+    summary: Mapping[str, Any] = field(default_factory=dict)
+    table: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # columns, shown and saved
+    diagnostics: Sequence[Diagnostic] = ()
+    labels: Sequence[Mapping[str, Any]] = ()  # for each plan, what tells it from the others
+    cases: Sequence[Case] = ()  # the runs of another study that this one made
+    index: Goal | None = None  # what the study's name stands for, if it is an index
+
+
+@dataclass(frozen=True)
+class Case:
+    labels: Mapping[str, Any]
+    outcome: Outcome
+
+
+def overall(statuses: Sequence[Status]) -> Status:
+    """Points that failed leave a study `feasible`, as long as it has any other."""
+    if all(status == "optimal" for status in statuses):
+        return "optimal"
+    return "feasible" if {"optimal", "feasible"} & set(statuses) else statuses[0]
+
+
+def lost_point(what: str, status: Status, causes: Sequence[Diagnostic], span: Span) -> Diagnostic:
+    errors = (each.message for each in causes if each.severity == "error")
+    hint = "; ".join(dict.fromkeys(errors)) or "allow more time, or try another solver"
+    return warning("study", f"{what} has no plan: its solve ended as `{status}`", span, hint)

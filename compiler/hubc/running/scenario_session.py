@@ -1,0 +1,293 @@
+"""The session of one scenario, as hubc carries it out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache, cached_property
+from typing import Any, TypeVar
+
+from hubc.algebra import build
+from hubc.algebra.axes import Array
+from hubc.algebra.nodes import Reference
+from hubc.checking.lazy import Reported
+from hubc.checking.names.evaluator import Evaluator
+from hubc.diagnostics import Diagnostic, Fault, HubError, Note
+from hubc.graph.model import Constraint, Model, Objective, Quantity
+from hubc.program.compiled import Compiled
+from hubc.reading.files import read_overrides
+from hubc.rewrites.pieces import Accuracy
+from hubc.rewrites.rewriter import Rewriter
+from hubc.solve.contract import Backend
+from hubc.solve.optimise import Optimiser, out_of_time
+from hubc.solve.plan import Plan
+from hubc.solve.replay import SECONDS_WITHOUT_LIMIT, Replay, replay
+from hubc.solve.solution import Effort, SolverSettings
+from hubc.solve.task import Setup
+
+from . import workers
+from .argument import quantity_of
+from .change import Change
+from .goals import Goal, weighted_quantity
+from .outcome import Outcome
+from .run import Run
+from .session import Session, Unsolved
+from .windows.dispatch import Dispatch
+from .windows.reference import same_sizes
+from .workspace import Workspace
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+class ScenarioSession(Session):
+    def __init__(
+        self, workspace: Workspace, scenario: str | None, run: Run, changes: tuple[str, ...] = ()
+    ) -> None:
+        self._workspace, self._scenario, self._run, self._changes = (
+            workspace,
+            scenario,
+            run,
+            changes,
+        )
+        self._checked = workspace[scenario]
+        self.settings = run.settings.overriding(self._checked.settings)
+        self.outcomes: dict[str, Outcome] = {}
+        self._quantities: dict[Goal, Quantity] = {}
+        self._latest: Plan | None = None
+        run.sessions[scenario, changes] = self
+
+    @property
+    def model(self) -> Model:
+        return self._checked.model
+
+    @cached_property
+    def backend(self) -> Backend:
+        """The one asked for, or else the first that can take the model and its studies."""
+        backends = self._workspace.plugins.backends
+        if name := self.settings.backend:
+            return backends[name]
+        sought = (
+            self._stated(goal) for each in self._checked.studies.values() for goal in each.sought
+        )
+        objectives = [
+            self.model.objective,
+            *(Objective(q) for q in sought if q and not q.expr.is_linear),
+        ]
+        nonlinear = any(self.rewriter(each, exact=False).nonlinear for each in objectives)
+        return min(
+            backends.values(), key=lambda each: (nonlinear and not each.nonlinear, each.rank)
+        )
+
+    def rewriter(self, objective: Objective | None, *, exact: bool) -> Rewriter:
+        return Rewriter(self.compiled.problem(objective), self.settings.accuracy, exact=exact)
+
+    @cached_property
+    def optimum(self) -> Plan:
+        return self._solve(self.model.objective, ())
+
+    @property
+    def known_optimum(self) -> Plan | None:
+        """The optimum, if it has been asked for and found."""
+        return self.optimum if "optimum" in vars(self) and self.optimum.is_solved else None
+
+    def optimize(
+        self, goal: Goal, limits: Sequence[tuple[Goal, float]] = (), *, breaks_ties: bool = False
+    ) -> Plan:
+        rows = []
+        for limited, value in limits:
+            q = self.quantity(limited)
+            side = build.constant(value * q.unit.scale + q.unit.offset)
+            rows.append(
+                Constraint(
+                    q.name, q.expr, ">=" if limited.maximize else "<=", side, q.unit, q.origin
+                )
+            )
+        return self._solve(Objective(self.quantity(goal), goal.maximize), rows, breaks_ties)
+
+    def value(self, goal: Goal, plan: Plan) -> float:
+        return plan.value(self._run.session_of(plan.model).quantity(goal))
+
+    def quantity(self, goal: Goal) -> Quantity:
+        if goal not in self._quantities:
+            resolved = goal
+            if not goal.parts and goal.name in self._checked.studies:
+                outcome = self.outcome(goal.name)
+                if outcome.index is None:
+                    raise Unsolved(outcome.status, outcome.diagnostics)
+                resolved = outcome.index
+            self._quantities[goal] = self._stated(resolved) or weighted_quantity(
+                resolved, self.quantity
+            )
+        return self._quantities[goal]
+
+    def scenario(self, name: str) -> ScenarioSession:
+        if isinstance(known := self._run.sessions.get((name, self._changes)), ScenarioSession):
+            return known
+        return ScenarioSession(self._workspace, name, self._run, self._changes)
+
+    def changed(self, *changes: Change | str) -> Session:
+        texts = (c if isinstance(c, str) else f"{c.name}={c.value} {c.unit}" for c in changes)
+        key = (*self._changes, *texts)
+        if known := self._run.sessions.get((self._scenario, key)):
+            return known
+        if self._run.interruption.has_come and not self._new_effort().finishing().seconds_left:
+            raise Unsolved("stopped", [out_of_time(self._new_effort())])
+        bindings = [read_overrides([c])[0] if isinstance(c, str) else c.binding for c in changes]
+        workspace = self._workspace.variant(tuple(bindings), self._scenario)
+        return ScenarioSession(workspace, self._scenario, self._run, key)
+
+    def outcome(self, study: str) -> Outcome:
+        if study not in self.outcomes:
+            if study not in self._checked.studies:
+                message = f"the scenario `{self._scenario}` removes the study `{study}`"
+                raise HubError([Diagnostic("study", message, hint="another study needs it")])
+            with self.doing(study):
+                self.outcomes[study] = self._checked.studies[study].study.run(self)
+        return self.outcomes[study]
+
+    def design(self, study: str | None) -> Plan:
+        found = self.outcome(study) if study else Outcome(self.optimum.status, [self.optimum])
+        if len(solved := [plan for plan in found.plans if plan.is_solved]) == 1:
+            return solved[0]
+        if found.status not in ("optimal", "feasible"):
+            raise Unsolved(found.status, found.diagnostics if study else self.optimum.diagnostics)
+        message, hint = f"`{study}` has {len(solved)} plans, not one", "name a decision on it"
+        raise HubError(
+            [Diagnostic("study", message, self._checked.studies[study or ""].statement.span, hint)]
+        )
+
+    def dispatch(self, aims: Sequence[Objective], design: str | None = None) -> Dispatch:
+        reference = cache(lambda: self._at_sizes_of(design) if design else self.optimum)
+        return Dispatch(self._optimiser, self._new_effort, aims, reference)
+
+    def each(
+        self,
+        function: Callable[[Session, T], R],
+        items: Sequence[T],
+        skip: Callable[[T], bool] = lambda _: False,
+    ) -> Iterator[tuple[T, R]]:
+        workspace = self._workspace.variant((), self._scenario)
+        return workers.each(self, ScenarioSession, workspace, self._run, function, items, skip)
+
+    def replay(self, plan: Plan) -> Replay:
+        if plan.model is not self.model:
+            return self._run.session_of(plan.model).replay(plan)
+        with self.doing("replaying the sizes"), self._effort() as effort:
+            effort = effort if self.settings.time_limit else effort.within(SECONDS_WITHOUT_LIMIT)
+            return replay(self._optimiser, plan, effort)
+
+    @contextmanager
+    def doing(self, what: str) -> Iterator[None]:
+        self._run.doing.append(what)
+        try:
+            self._run.report()
+            yield
+        finally:
+            self._run.doing.pop()
+
+    @cached_property
+    def compiled(self) -> Compiled:
+        if compiled := self._checked.compiled:
+            return compiled.resolving(self._resolve)
+        return Compiled(self._checked.program, self._resolve)
+
+    @cached_property
+    def setup(self) -> Setup:
+        settings, backend = self.settings, self.backend
+        try:
+            solver = backend.open(
+                SolverSettings(settings.solver, settings.strategy or "auto", settings.jobs)
+            )
+        except Fault as fault:
+            raise HubError([fault.diagnostic(settings.solver_span)]) from None
+        accuracy = settings.accuracy
+        if backend.nonlinear:  # an envelope only has to be narrow enough to prove the gap
+            accuracy = Accuracy(min(max(self.gap / 4, 1e-5), 0.01))
+        is_direct = settings.strategy == "direct"
+        return Setup(solver, backend.nonlinear, accuracy, settings.binaries == "all", is_direct)
+
+    @cached_property
+    def _optimiser(self) -> Optimiser:
+        unheeded: dict[str, Any] = dict.fromkeys(
+            ("jobs", "scheduler", "solver_span", "total_time_limit")
+        )
+        signature = repr(replace(self.settings, backend=self.backend.name, **unheeded))
+        return Optimiser(self.model, self.compiled, self.setup, True, self._run.journal, signature)
+
+    @property
+    def gap(self) -> float:
+        return self.backend.default_gap if self.settings.gap is None else self.settings.gap
+
+    def _stated(self, goal: Goal) -> Quantity | None:
+        """None for a sum of other goals, or for an index, whose weights take solving."""
+        if goal.syntax is None or goal.name in self._checked.studies:
+            return None
+        checker = self._workspace.project.checker(self._scenario)
+        try:
+            return quantity_of(goal.syntax, Evaluator(checker.module))
+        except Fault as fault:
+            raise HubError([fault.diagnostic(goal.span)]) from None
+        except Reported:
+            raise HubError(self._workspace.diagnostics) from None
+
+    def _solve(
+        self, objective: Objective | None, limits: Sequence[Constraint], breaks_ties: bool = False
+    ) -> Plan:
+        optimiser = self._optimiser
+        self._run.report()
+        # If all solves share one time limit, a baseline and a replay must each get some of it.
+        is_read = self._scenario != self._workspace.project.scenario
+        is_replayed = self.model.timeline.clustering and self.model.timeline.clustering.replay
+        with self._effort(1 / 2 if is_read else 2 / 3 if is_replayed else 1) as effort:
+            effort = replace(effort, breaks_ties=breaks_ties)
+            plan = optimiser.optimise(objective, limits, effort, self._latest)
+        self._latest = plan if plan.is_solved else self._latest
+        return plan
+
+    @contextmanager
+    def _effort(self, share: float = 1) -> Iterator[Effort]:
+        try:
+            yield self._new_effort(share)
+        except Fault as fault:
+            raise HubError([fault.diagnostic(self.settings.solver_span)]) from None
+
+    def _new_effort(self, share: float = 1) -> Effort:
+        run = self._run
+        deadline, latest = run.clock.ends(self.settings.time_limit, share, self.variables)
+        return Effort(
+            self.gap,
+            deadline,
+            run.report,
+            interruption=run.interruption,
+            latest_end=latest,
+            hand_over=run.report,
+        )
+
+    @cached_property
+    def variables(self) -> int:
+        return sum(variable.size for part in self.model.parts for variable in part.variables)
+
+    def _at_sizes_of(self, study: str) -> Plan:
+        """A study's plan. If it is of another scenario, the optimum of this one at its sizes."""
+        if (chosen := self.design(study)).model is self.model:
+            return chosen
+        plan = self._solve(self.model.objective, same_sizes(self.model, chosen))
+        if plan.is_solved or plan.diagnostics:
+            return plan
+        message = f"at the sizes that `{study}` chose, this model has no plan"
+        hint = "they come from another scenario; set them here to see what falls short"
+        span = self._checked.studies[study].statement.span
+        return replace(plan, diagnostics=(Diagnostic("infeasible", message, span, hint),))
+
+    def _resolve(self, reference: Reference) -> Array:
+        with self.doing(f"the scenario {reference.scenario}"):
+            plan = self.scenario(reference.scenario).optimum
+        if plan.evaluate is None:
+            span = self._workspace.project.scenarios[reference.scenario].name.span
+            note = Note("in this scenario, whose optimum is read", span)
+            raise Unsolved(
+                plan.status, [replace(d, notes=(*d.notes, note)) for d in plan.diagnostics]
+            )
+        return plan.evaluate(reference.target)

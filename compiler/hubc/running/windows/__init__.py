@@ -1,0 +1,1 @@
+"""Operation at a fixed design, decided one window of time after another."""

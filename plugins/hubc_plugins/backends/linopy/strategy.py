@@ -1,0 +1,133 @@
+"""Which methods a problem is given to, in turn, until one of them settles it."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+from hubc.plugin import Effort, Method, Problem, Solution, SolverSettings, solve_in_process
+from hubc_plugins.backends.highs import direct
+from hubc_plugins.backends.highs.blocks import falls_apart, solve_in_blocks
+from hubc_plugins.backends.highs.branching import branch_and_bound
+from hubc_plugins.backends.highs.diving import dive
+from hubc_plugins.backends.highs.instance import use_threads
+from hubc_plugins.backends.highs.presolve import solve_presolved
+
+from . import executables, model, scip
+
+if TYPE_CHECKING:
+    from hubc_plugins.backends.highs.interior.solver import Interior
+
+# Below this the simplex method takes a few tenths of a second.
+_SIZING_ROWS = 5000
+_LONG_HORIZON_ROWS = 20_000
+# With more whole numbers, HiGHS's cuts save more nodes than a quick node gains.
+_MOST_CHOICES = 24
+# A dive seldom meets a tighter gap, and on a smaller problem HiGHS is as quick.
+_LOOSE_GAP, _DIVING_ROWS = 1e-3, 2000
+# From so many factors, a solver can overrun a time limit by more than a process takes to start.
+_UNPUNCTUAL_FACTORS = 50_000
+
+_IN_BLOCKS = Method("HiGHS on independent blocks", "if the sizes cannot be fitted to their plans")
+_INTERIOR = Method("hubc's interior-point method", "if it stalls, as it does when there is no plan")
+_BRANCHING = Method("branch and bound on the design", "if it has not met the gap in 300 nodes")
+_DIVING = Method("rounding the integers one by one", "if its plan is not within the gap")
+
+
+@dataclass(frozen=True)
+class _Step:
+    method: Method
+    solve: Callable[[Problem, Effort], Solution | None]
+
+
+class LinopySolver:
+    def __init__(self, settings: SolverSettings) -> None:
+        self._settings, self._name = settings, (settings.name or "highs").lower()
+        if self._name not in ("highs", "scip") and not executables.is_installed(self._name):
+            model.require_solver(self._name)
+
+    def methods(self, problem: Problem, effort: Effort) -> list[Method]:
+        return [step.method for step in self._steps(problem, effort)]
+
+    def solve(self, problem: Problem, effort: Effort) -> Solution:
+        use_threads(self._settings.threads)
+        best, before = Solution("stopped"), None
+        for step in self._steps(problem, effort):
+            if before:
+                effort.hand_over(f"{before.name} hands over to {step.method.name}")
+                problem = problem if best.values is None else replace(problem, start=best.values)
+            found = step.solve(problem, effort) or Solution("stopped")
+            if found.values is None and found.status != "stopped" and best.values is None:
+                return found
+            best, before = _merged(problem, best, found), step.method
+            if found.status == "optimal" or not effort.seconds_left:
+                break
+        return best
+
+    def _steps(self, problem: Problem, effort: Effort) -> Iterator[_Step]:
+        is_direct = self._settings.strategy == "direct" and not effort.one_of_many
+        if self._name == "highs" and not (is_direct or effort.careful or effort.one_of_many):
+            yield from self._quick_steps(problem, effort)
+        threads, is_linear = self._settings.threads, not problem.integer.any()
+        # Whole, a long horizon with sizes takes an interior-point method half the time of simplex.
+        interior = bool(_is_long(problem) and is_linear and problem.design.any())
+        solve: Callable[[Problem, Effort], Solution]
+        if self._name == "scip":
+            solve = scip.solve
+        elif self._name in executables.SOLVERS:
+            solve = executables.SOLVERS[self._name]
+        elif self._name != "highs" or is_direct:
+            solve = partial(model.solve, solver=self._name, threads=threads, interior=interior)
+        else:
+            solve = partial(_on_highs, threads=threads, interior=interior)
+        is_limited = math.isfinite(effort.seconds_left)
+        is_punctual = is_linear and self._name == "highs" and not is_direct
+        if is_limited and not is_punctual and problem.matrix.nnz >= _UNPUNCTUAL_FACTORS:
+            solve = partial(solve_in_process, solve)
+        name = "HiGHS" if self._name == "highs" else self._name
+        yield _Step(Method(f"{name} on the whole program"), solve)
+
+    def _quick_steps(self, problem: Problem, effort: Effort) -> Iterator[_Step]:
+        count = int(problem.integer.sum())
+        if (count or _is_long(problem)) and falls_apart(problem):
+            yield _Step(_IN_BLOCKS, partial(solve_in_blocks, direct.solve))
+        is_sizing = 0 < problem.design.mean() < 1 and (
+            problem.matrix.shape[0] >= _SIZING_ROWS or self._settings.strategy == "decomposed"
+        )
+        few = problem.design[problem.integer].all() and count <= _MOST_CHOICES
+        if not count and is_sizing:
+            yield _Step(_INTERIOR, self._through_interior)
+        elif count and few and is_sizing and _is_long(problem):
+            yield _Step(_BRANCHING, partial(branch_and_bound, self.solve))
+        elif count and effort.gap >= _LOOSE_GAP and problem.matrix.shape[0] >= _DIVING_ROWS:
+            yield _Step(_DIVING, dive)
+
+    def _through_interior(self, problem: Problem, effort: Effort) -> Solution | None:
+        return solve_presolved(problem, lambda rest: self._interior.solve(rest, effort))
+
+    # Imported on first use, which spares a small model the time.
+    @cached_property
+    def _interior(self) -> "Interior":
+        from hubc_plugins.backends.highs.interior.solver import Interior
+
+        return Interior()
+
+
+def _on_highs(problem: Problem, effort: Effort, threads: int | None, interior: bool) -> Solution:
+    use_threads(threads)
+    return direct.solve(problem, effort, solver="ipm" if interior else None)
+
+
+def _merged(problem: Problem, earlier: Solution, later: Solution) -> Solution:
+    """The better plan with the better bound."""
+    bound = max(earlier.bound, later.bound)
+    if earlier.values is None or later.status == "optimal":
+        return replace(later, bound=bound)
+    if later.values is None or problem.objective(earlier.values) < problem.objective(later.values):
+        return replace(earlier, bound=bound)
+    return replace(later, bound=bound)
+
+
+def _is_long(problem: Problem) -> bool:
+    return bool(problem.matrix.shape[0] >= _LONG_HORIZON_ROWS)

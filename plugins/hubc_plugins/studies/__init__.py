@@ -1,0 +1,1 @@
+"""The kinds of `study`. Each folder is a plugin of its own."""
