@@ -182,7 +182,7 @@ def test_binaries_come_only_where_an_overlap_pays(models):
     said = []
     price = "grid.price=by hour [7: 1, else: 3] EUR/kWh"
     assert models.cost(model, price, progress=said.append) == approx(700)
-    assert [each.split(", ")[1] for each in said if "integers" in each] == ["1 integers"]
+    assert [each.split(", ")[-1] for each in said if "integers" in each] == ["1 integers"]
 
 
 def test_a_gainful_overlap_that_nothing_bounds_asks_for_a_limit(models):

@@ -15,8 +15,8 @@ from hubc.rewrites.curve_to_pieces import CurveToPieces
 from hubc.rewrites.rewrite import Rewrite
 from hubc.rewrites.rewriter import Rewriter
 from hubc.running.scenario_session import ScenarioSession
-from hubc.solve.repair import has_many_switches
 from hubc.solve.solution import Effort, Method
+from hubc.solve.switching.search import WINDOWS, has_many_switches
 from hubc_grammar import Span
 from hubc_grammar import syntax as s
 
@@ -58,7 +58,7 @@ def _methods(session: ScenarioSession, rewriter: Rewriter) -> Iterator[tuple[str
     name = settings.solver or session.backend.name
     backend = getattr(solver, "methods", lambda *_: [Method(name)])
     if has_many_switches(rewriter.problem) and not rewriter.nonlinear:
-        yield "first", Method("rounding the linear relaxation", "if its plan is not within the gap")
+        yield "first", WINDOWS
     if settings.binaries == "all" or with_curves:
         rewriter.enforce_where_bounded()
     is_lazy = any(

@@ -14,8 +14,19 @@ from hubc.program.problem import Problem
 from .bounds import Bounds, with_margin
 
 
-def covers(problem: Problem, bounds: Bounds, flows: Array, rivals: Array, on: Affine) -> Affine:
-    """Expressions that are at most zero. Each flow's `rivals` are zero while it is `on`."""
+def covers(
+    problem: Problem,
+    bounds: Bounds,
+    flows: Array,
+    rivals: Array,
+    on: Affine,
+    *,
+    only_loads: bool = False,
+) -> Affine:
+    """Expressions that are at most zero. Each flow's `rivals` are zero while it is `on`.
+
+    `only_loads` leaves out the rows with a net supply, which hold only if `on` is at most 1.
+    """
     short = ~problem.totals  # a total says little about any one step
     above, below = short & np.isfinite(problem.row_upper), short & np.isfinite(problem.row_lower)
     matrix = csr_array(vstack([problem.matrix[above], -problem.matrix[below]]))
@@ -35,6 +46,7 @@ def covers(problem: Problem, bounds: Bounds, flows: Array, rivals: Array, on: Af
     # With no load it is the row itself, and with a large one the big-M says more.
     useful = np.isfinite(load) & (abs(load) > 1e-6) & (load < factor * bounds.upper[flows[flow]])
 
+    useful &= (load > 0) | (not only_loads)
     kept, shape = own | consumer, (len(row), matrix.shape[1])
     rest = csr_array((factors[kept], (pair[kept], columns[kept])), shape)
     excess = Affine(rest, -np.bincount(pair, np.where(consumer, least, 0), len(row)))

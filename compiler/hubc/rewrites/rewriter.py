@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -66,6 +67,17 @@ class Rewriter:
         other.limits.narrow(np.arange(len(problem.cost)), problem.lower, problem.upper)
         for own, known in zip(other.rewrites, self.rewrites, strict=True):
             own.enforced |= known.enforced
+        return other
+
+    def with_bounds(self, bounds: Bounds) -> Rewriter:
+        """A copy for the plans within these bounds, which are not propagated again."""
+        self.divide()
+        other = copy(self)
+        other.rewrites = [copy(each) for each in self.rewrites]
+        other.curves = [each for each in other.rewrites if isinstance(each, CurveToPieces)]
+        for rewrite in other.rewrites:
+            rewrite.enforced = rewrite.enforced.copy()
+        other.limits = other.bounds = bounds
         return other
 
     def _rewrite(self, term: Term) -> Rewrite[Term]:

@@ -37,6 +37,10 @@ class SwitchedToBigM(Rewrite[Switched]):
     def relax(self, draft: Draft, bounds: Bounds) -> None:
         result, switch, quantity = self.term.columns
         least, most = bounds.of(switch)
+        if np.array_equal(*bounds.of(quantity)):
+            product = column(result) - column(switch).times(bounds.lower[quantity])
+            self.rows(draft, "product", product, "==")
+            return
         if least.min() >= 0 and most.max() <= 1:
             self._with_binary(draft, column(result), column(switch), np.arange(len(result)), bounds)
         elif len(instances := np.flatnonzero(np.isfinite(most - least))):

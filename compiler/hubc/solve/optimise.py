@@ -86,7 +86,12 @@ class _Optimisation:
         curves = [term for term in problem.terms if isinstance(term, Univariate)]
         self.approximated = [] if self.setup.exact else curves
         self.task = Task(
-            self.scaling.problem, self.setup, self.scaling.peak, self._judge, has_prices(objective)
+            self.scaling.problem,
+            self.setup,
+            self.scaling.peak,
+            self._judge,
+            has_prices(objective),
+            in_words=self._in_words if objective else None,
         )
         self._last: tuple[Array, Evaluation, Audit] | None = None
 
@@ -154,6 +159,12 @@ class _Optimisation:
         if verdict.failures or not np.isfinite(value):
             return None
         return self._sign * value / self.scaling.objective
+
+    def _in_words(self, scaled: float) -> str:
+        assert self.objective
+        unit = self.objective.quantity.unit
+        value = (self._sign * scaled * self.scaling.objective - unit.offset) / unit.scale
+        return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.5g}"
 
     @property
     def _sign(self) -> int:

@@ -67,8 +67,7 @@ class Relaxation:
         if rewriter.exact and rewriter.curves and not problem.terms:
             effort = replace(effort, gap=effort.gap / 2)  # the rest is for the envelopes
         if not self.is_linear:
-            gap = f", gap {100 * incumbent.gap:.2g} %" * (incumbent.gap < 1)
-            effort.progress(f"round {self.rounds}, {problem.integer.sum():,} integers{gap}")
+            effort.progress(f"round {self.rounds}, {problem.integer.sum():,} integers")
             spared = _SPARED_FOR_EACH_FACTOR * problem.matrix.nnz
             effort = effort.sparing(min(spared, _MOST_SPARED * effort.seconds_left))
         given = effort.seconds_left
@@ -99,17 +98,6 @@ class Relaxation:
         if found.status == "infeasible":
             self.bound = math.inf
         return found.values
-
-    def solve_linear(self, effort: Effort) -> Solution:
-        """With its integers relaxed too, which is quick over a long horizon."""
-        self.problem = problem = self.rewriter.relaxed()
-        linear = replace(problem, integer=np.zeros_like(problem.integer), start=None)
-        found = self.task.solve(
-            linear, replace(effort, gap=min(effort.gap, 0.01) / 10, breaks_ties=False)
-        )
-        if found.values is not None:
-            self.bound = max(self.bound, found.bound)
-        return found
 
     def _posed(self, incumbent: Incumbent) -> tuple[Problem, bool]:
         """The problem for the solver, and whether it has bounds that were derived."""

@@ -13,8 +13,7 @@ import numpy as np
 from hubc.algebra.axes import Array
 from hubc.diagnostics import Fault
 from hubc.program.problem import Problem
-from hubc.program.terms import PartLoad, Switched
-from hubc.program.tolerances import TOLERANCE
+from hubc.program.terms import PartLoad
 
 from .incumbent import Incumbent
 from .relaxation import Relaxation
@@ -22,7 +21,6 @@ from .solution import Effort, Solution, relative_gap, silent
 from .task import Task
 from .tie_breaking import best_of_ties
 
-_MANY_SWITCHES = 100
 _HELD_SECONDS = 30
 _POLISHING_SECONDS = 2
 
@@ -70,31 +68,6 @@ class Repair:
             self._polish(node, plan, effort)
         elif not (is_subsearch or self.incumbent.is_final(effort)) and _has_integer_sizes(node):
             offer(self._at_this_design(node, plan.values, effort))
-
-    def first_plan(self, root: Relaxation, effort: Effort) -> bool:
-        """A solver may take minutes to find a plan for a long horizon in which a size is switched.
-
-        With its integers relaxed and then rounded, it takes two linear programs. False if it
-        does not apply.
-        """
-        rewriter, problem = root.rewriter, root.rewriter.problem
-        if not has_many_switches(problem) or rewriter.nonlinear or rewriter.bounds.is_empty:
-            return False
-        effort.progress("rounding the linear relaxation")
-        if (values := root.solve_linear(effort).values) is None:
-            return True
-        values = np.where(root.problem.integer, values.round(), values)
-        for result, switch, quantity in (
-            t.columns for t in problem.terms if isinstance(t, Switched)
-        ):
-            share = values[result] / np.where(values[quantity] == 0, np.inf, values[quantity])
-            # Whatever is built at all has to be paid for in full.
-            number = np.where(problem.design[switch], np.ceil(share - TOLERANCE), share.round())
-            values[switch] = number.clip(*rewriter.bounds.of(switch))
-        plan = self._closely(rewriter.pinned(values), replace(effort, gap=min(effort.gap, 0.01)))
-        self.incumbent.offer_plan(replace(plan, duals=None, method="rounding"))
-        self.incumbent.offer_bound(root.bound)
-        return True
 
     def _with_integers_fixed(
         self, relaxed: Problem, found: Solution, rounded: Solution, effort: Effort
@@ -165,11 +138,6 @@ class Repair:
             exact = self.task.solve(rewriter.pinned(found.values), effort.finishing())
             best = found if exact.values is None else exact
             incumbent.offer_plan(replace(best, duals=None, method=found.method))
-
-
-def has_many_switches(problem: Problem) -> bool:
-    switches = (term.columns[1] for term in problem.terms if isinstance(term, Switched))
-    return sum(int((~problem.design[each]).sum()) for each in switches) >= _MANY_SWITCHES
 
 
 def _has_integer_sizes(node: Relaxation) -> bool:

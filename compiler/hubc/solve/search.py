@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from .incumbent import Incumbent
 from .relaxation import Relaxation
 from .repair import Repair
 from .size_limits import SizeLimits
-from .solution import Effort, Solution
+from .solution import Effort, Progress, Solution
+from .switching.search import SwitchingSearch, has_many_switches
 from .task import Task
 from .unbounded import endless_limits, may_run_away, prove_unbounded, try_ray
 
@@ -40,6 +42,8 @@ class Search:
         self.incumbent = Incumbent(task.problem, task.judge(), task.curve_tolerance)
         self.warnings: list[Diagnostic] = []
         self.is_convex = True  # whether every relaxation so far was a linear program
+        if task.in_words and not is_subsearch:
+            self._effort = replace(effort, progress=partial(self._report, effort.progress))
         self._repair = Repair(task, self.incumbent, _subsearch)
 
     def run(self) -> Solution:
@@ -56,6 +60,14 @@ class Search:
         if self.incumbent.is_contradicted:
             self.warnings.append(_CONTRADICTION)
         return self.incumbent.solution(self._effort)
+
+    def _report(self, progress: Progress, doing: str) -> None:
+        incumbent, in_words = self.incumbent, self._task.in_words
+        assert in_words
+        known = [("plan", incumbent.value), ("bound", incumbent.bound)]
+        words = [f"{name} {in_words(value)}" for name, value in known if math.isfinite(value)]
+        words += [f"gap {100 * incumbent.gap:.2g} %"] * (len(words) == 2)
+        progress(f"{', '.join(words)}: {doing}" if words else doing)
 
     @property
     def _is_over(self) -> bool:
@@ -89,15 +101,21 @@ class Search:
     def _prepare(self, node: Relaxation, limits: SizeLimits) -> None:
         """Before a round, which may be long: the limits that it needs, and a quick first plan."""
         task, incumbent, effort = self._task, self.incumbent, self._effort
+        rewriter = node.rewriter
+        is_first = (
+            not node.rounds and rewriter.problem is task.problem and has_many_switches(task.problem)
+        )
+        if is_first and not (rewriter.nonlinear or rewriter.bounds.is_empty):
+            SwitchingSearch(task, rewriter, incumbent, effort).run(any_plan=self._any_plan)
+            node.bound = max(node.bound, incumbent.bound)
+            if self._is_over:
+                return
+            effort.hand_over("the windows leave the gap open, and hand over to the solver")
         if limits.guess(node, effort) and not self._is_subsearch:
             try_ray(task, node.rewriter, incumbent, effort)
         if not (node.rounds or self._is_subsearch) and may_run_away(node.rewriter):
             prove_unbounded(task, node, incumbent, _subsearch, effort.within(5), is_claimed=False)
         if not self._is_over:
-            limits.derive(node, effort)
-        is_first = not (node.rounds or self._is_over)
-        if is_first and self._repair.first_plan(node, effort) and not self._is_over:
-            effort.hand_over("rounding leaves the gap open, and hands over to the solver")
             limits.derive(node, effort)
 
     def _solve(self, node: Relaxation) -> Solution:

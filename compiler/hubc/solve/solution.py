@@ -45,6 +45,9 @@ class Effort:
     latest_end: float = math.inf  # which not even a last short step may pass
     hand_over: Progress = silent  # to say that one method gives way to another, and why
     offer: Callable[["Solution"], None] | None = None  # takes each better plan as it is found
+    # For a bound or a guide, not for a plan: linear rows need only hold to 1e-5, and a search with
+    # integers may end before it has met the gap.
+    rough: bool = False
 
     @property
     def seconds_left(self) -> float:

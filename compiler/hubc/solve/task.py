@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from hubc.algebra.axes import Array
@@ -26,6 +27,11 @@ class Setup:
     all_binaries: bool = False  # from the start, rather than where they prove needed
     without_envelopes: bool = False  # hand curves to a nonlinear solver with no envelopes
 
+    @property
+    def threads(self) -> int:
+        """How many small problems the solver can be given at once."""
+        return getattr(self.solver, "solves_at_once", 1)
+
 
 @dataclass(frozen=True)
 class Task:
@@ -38,6 +44,7 @@ class Task:
     priced: bool = False  # whether the plan's duals are wanted
     enforced: tuple[Array, ...] = ()  # for each term, the instances that start with binaries
     guessed: bool = False  # whether the problem has limits that are only a guess
+    in_words: Callable[[float], str] | None = None  # an objective value, for the progress line
 
     @property
     def curve_tolerance(self) -> float:

@@ -254,7 +254,7 @@ def test_hand_overs_are_in_the_log_and_in_explain(models, monkeypatch):
 
 
 def test_a_long_horizon_with_switching_gets_a_rounded_plan_first(models, monkeypatch):
-    monkeypatch.setattr("hubc.solve.repair._MANY_SWITCHES", 0)
+    monkeypatch.setattr("hubc.solve.switching.search._MANY_SWITCHES", 0)
     summary = models.solved(BOILER, "boiler.min_load=50 %", "boiler.max_size=20 kW").summary
     assert (summary["method"], summary["metrics"]["cost"]) == ("rounding", approx(BOILER_COST))
 

@@ -44,7 +44,7 @@ def _without_free_sizes(problem: Problem) -> tuple[Problem, Array, Array] | None
             return None
         design = np.zeros_like(design)
     tied = abs(problem.matrix) @ design.astype(float) > 0
-    return _part(problem, np.flatnonzero(~tied), np.flatnonzero(~design)), design, tied
+    return restricted_to(problem, np.flatnonzero(~tied), np.flatnonzero(~design)), design, tied
 
 
 def solve_in_blocks(solve: Solve, problem: Problem, effort: Effort) -> Solution | None:
@@ -59,7 +59,7 @@ def solve_in_blocks(solve: Solve, problem: Problem, effort: Effort) -> Solution 
         return found
     values, duals = np.zeros(len(design)), np.zeros(len(tied))
     values[~design] = found.values
-    sizes = _part(problem, np.flatnonzero(tied), np.flatnonzero(design))
+    sizes = restricted_to(problem, np.flatnonzero(tied), np.flatnonzero(design))
     used = (problem.matrix @ values)[tied]
     sizes = replace(sizes, row_lower=sizes.row_lower - used, row_upper=sizes.row_upper - used)
     if (fitted := solve(sizes, effort.finishing()).values) is None:
@@ -100,7 +100,7 @@ def _solve_linear(
         solve_identical(problem, identical, values, duals)
     rows, columns = np.flatnonzero(np.isnan(duals)), np.flatnonzero(np.isnan(values))
     if len(columns):
-        rest = solve(_part(problem, rows, columns), effort)
+        rest = solve(restricted_to(problem, rows, columns), effort)
         if rest.status != "optimal":
             return Solution("stopped" if rest.status == "feasible" else rest.status)
         values[columns], duals[rows] = rest.values, rest.duals
@@ -153,7 +153,7 @@ class _Blocks:
         rows, columns = (
             np.flatnonzero(np.isin(each, group)) for each in (self.of_row, self.of_column)
         )
-        part = _part(self.problem, rows, columns)
+        part = restricted_to(self.problem, rows, columns)
         found = self._solve(part, effort.within(effort.seconds_left / left))
         if found.status == "stopped" and np.isnan(self.bounds[group[0]]):
             found = self._solve(part, replace(effort, gap=np.inf).allowing(1))
@@ -170,7 +170,7 @@ class _Blocks:
         """Returns the blocks that it has settled."""
         rows, columns = np.flatnonzero(chosen[self.of_row]), np.flatnonzero(chosen[self.of_column])
         part, of_row, of_column = (
-            _part(self.problem, rows, columns),
+            restricted_to(self.problem, rows, columns),
             self.of_row[rows],
             self.of_column[columns],
         )
@@ -227,7 +227,7 @@ class _Blocks:
         return np.bincount(np.tile(of_row, 2), values[len(problem.cost) :], self.count)
 
 
-def _part(problem: Problem, rows: Array, columns: Array) -> Problem:
+def restricted_to(problem: Problem, rows: Array, columns: Array) -> Problem:
     return Problem(
         problem.cost[columns],
         0.0,

@@ -9,6 +9,16 @@ from hubc_plugins.backends.settings import highs_options
 from .instance import Highs, watch
 
 _METHOD = "highs, direct"
+# On a window of a day these halve the time, and the plans are as good.
+_BRIEFLY: dict[str, str | float] = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_max_nodes": 200,
+    "threads": 1,
+}
 
 
 def solve(problem: Problem, effort: Effort, **options: str | float | None) -> Solution:
@@ -23,6 +33,8 @@ def solve(problem: Problem, effort: Effort, **options: str | float | None) -> So
             highs.instance.setSolution(len(known), known, problem.start[known].round())
     if effort.one_of_many:  # that heuristic takes longer to start than a small problem to solve
         highs.set_options(mip_heuristic_run_feasibility_jump=False)
+    if effort.rough and effort.one_of_many:
+        highs.set_options(**_BRIEFLY)
     highs.set_options(**highs_options(effort))
     if len(integer_columns) or not effort.one_of_many:
         watch(highs.instance, effort)

@@ -1,6 +1,7 @@
 """Which methods a problem is given to, in turn, until one of them settles it."""
 
 import math
+import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -11,8 +12,9 @@ from hubc_plugins.backends.highs import direct
 from hubc_plugins.backends.highs.blocks import falls_apart, solve_in_blocks
 from hubc_plugins.backends.highs.branching import branch_and_bound
 from hubc_plugins.backends.highs.diving import dive
+from hubc_plugins.backends.highs.free_directions import solve_without_free_directions
 from hubc_plugins.backends.highs.instance import use_threads
-from hubc_plugins.backends.highs.presolve import solve_presolved
+from hubc_plugins.backends.highs.proportions import solve_without_proportions
 
 from . import executables, model, scip
 
@@ -46,6 +48,11 @@ class LinopySolver:
         self._settings, self._name = settings, (settings.name or "highs").lower()
         if self._name not in ("highs", "scip") and not executables.is_installed(self._name):
             model.require_solver(self._name)
+
+    @property
+    def solves_at_once(self) -> int:
+        """HiGHS lets go of the GIL, and each small problem gets an instance of its own."""
+        return (self._settings.threads or os.cpu_count() or 1) if self._name == "highs" else 1
 
     def methods(self, problem: Problem, effort: Effort) -> list[Method]:
         return [step.method for step in self._steps(problem, effort)]
@@ -104,7 +111,11 @@ class LinopySolver:
             yield _Step(_DIVING, dive)
 
     def _through_interior(self, problem: Problem, effort: Effort) -> Solution | None:
-        return solve_presolved(problem, lambda rest: self._interior.solve(rest, effort))
+        solve = partial(self._interior.solve, effort=effort)
+        # Free sizes stay otherwise, as breaking ties needs the same columns in two solves.
+        return solve_without_proportions(
+            problem, partial(solve_without_free_directions, solve=solve, with_sizes=effort.rough)
+        )
 
     # Imported on first use, which spares a small model the time.
     @cached_property

@@ -87,6 +87,7 @@ class Interior:
         """Infeasible if the caps are out of reach; if only just in it, the best that meets them."""
         if not effort.seconds_left or not (excess := least_excess(problem)):
             return None
+        effort = replace(effort, rough=False)
         least = self._afresh(excess, replace(effort, gap=1e-7))
         if not least or least.values is None or least.status != "optimal":
             return None
@@ -149,6 +150,10 @@ class Interior:
 
 def _solution(found: Optimum, newton: Newton, effort: Effort) -> Solution:
     form, last = found.form, found.last
+    method = f"interior point, {found.iterations} iterations"
+    if effort.rough:
+        duals = form.duals(last.point.prices)
+        return Solution("optimal", form.values(found.purified), last.bound, duals, method=method)
     effort.progress("settling the plan")
     values = simplest(form, newton, found.purified, effort.within(0).allowing(_SIMPLEX_SECONDS))
 
@@ -163,5 +168,5 @@ def _solution(found: Optimum, newton: Newton, effort: Effort) -> Solution:
         values,
         last.bound,
         form.duals(last.point.prices) if is_optimal else None,
-        method=f"interior point, {found.iterations} iterations",
+        method=method,
     )

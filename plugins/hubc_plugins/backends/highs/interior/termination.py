@@ -32,6 +32,8 @@ def converge(
 ) -> Optimum | None:
     for count, (each, is_near) in enumerate(_watched(path, effort)):
         early = (early or each.point) if each.gap <= _EARLY_GAP and each.miss < 1 else None
+        if is_near and effort.rough:
+            return Optimum(form, each, each.point.values, early, count)
         if is_near and (point := purified(form, newton, each.point)) is not None:
             gap = relative_gap(float(form.cost @ point + form.offset), each.bound)
             if effort.is_met(gap) or not effort.seconds_left:
@@ -43,7 +45,7 @@ def _watched(path: Iterator[Iterate], effort: Effort) -> Iterator[tuple[Iterate,
     """Each point for as long as there is hope, and whether to try for a plan there."""
     mark, marked, before, wanted = np.inf, 0, np.inf, max(effort.gap, _EXACT)
     for count, each in enumerate(path):
-        effort.progress(f"iteration {count}" + f", gap {100 * each.gap:.2g} %" * (each.gap < 1))
+        effort.progress(f"iteration {count}" + f", within {100 * each.gap:.2g} %" * (each.gap < 1))
         distance = each.gap + each.miss
         if distance < mark / 2:
             mark, marked = distance, count
@@ -51,7 +53,7 @@ def _watched(path: Iterator[Iterate], effort: Effort) -> Iterator[tuple[Iterate,
             yield each, each.is_nearly_feasible
             return
         # The last iterations are often long strides, and make the answer exact for little.
-        strides = _CLOSE < each.gap < before / 2
+        strides = not effort.rough and _CLOSE < each.gap < before / 2
         is_near = each.gap <= wanted and each.is_nearly_feasible and not strides
         yield each, is_near
         before, wanted = each.gap, each.gap / 3 if is_near else wanted

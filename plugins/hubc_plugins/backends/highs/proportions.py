@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from hubc.plugin import Problem, Solution
 
 
-def solve_presolved(
+def solve_without_proportions(
     problem: Problem, solve: Callable[[Problem], Solution | None]
 ) -> Solution | None:
     matrix, width = problem.matrix, len(problem.cost)
@@ -28,8 +28,13 @@ def solve_presolved(
     limited[np.flatnonzero(~problem.design)[flows[np.diff(flows.indptr) == 1].indices]] = True
     plain = (problem.lower == 0) & ~problem.design
     usable = plain[columns].all(axis=1) & ~limited[columns].all(axis=1)
-    usable = (usable | problem.design[columns].all(axis=1)) & (factors.prod(axis=1) < 0)
-    order = np.argsort(limited[columns], axis=1, kind="stable")
+    is_design = problem.design[columns]
+    # Such as the size that is online, once its machine is known to be on.
+    copies_design = is_design.any(axis=1) & (
+        is_design | (~limited & (problem.lower <= 0))[columns]
+    ).all(axis=1)
+    usable = (usable | copies_design) & (factors.prod(axis=1) < 0)
+    order = np.argsort(limited[columns] + 2 * is_design, axis=1, kind="stable")
     (gone, kept), (gone_factor, kept_factor) = (
         np.take_along_axis(a, order, 1).T for a in (columns, factors)
     )
@@ -69,7 +74,7 @@ def solve_presolved(
         problem.steps[stays],
         start=None if problem.start is None else problem.start[stays],
     )
-    found = solve_presolved(smaller, solve)
+    found = solve_without_proportions(smaller, solve)
     if not found or found.values is None:
         return found
     duals = reduced_costs = None
