@@ -10,14 +10,23 @@ from unittest.mock import patch
 import highspy
 
 import hubc
+from hubc.plugin import Solution
 
 from .hubs import OTHER, PEAK, Hub
+from .schedules import schedule_hub
 from .tiny import Curved, Switching
 
 SCALES = [5e-4, 1e-2, 1e2, 2e4]  # peaks from 50 W to 2 GW
 _STRATEGY = "hubc_plugins.backends.linopy.strategy"
 # With these at zero, a small hub gets the methods that are meant for long horizons.
-_THRESHOLDS = ("_SIZING_ROWS", "_LONG_HORIZON_ROWS", "_DIVING_ROWS")
+_THRESHOLDS = [
+    f"{_STRATEGY}.{name}" for name in ("_SIZING_ROWS", "_LONG_HORIZON_ROWS", "_DIVING_ROWS")
+]
+_SWITCHING = "hubc.solve.switching"
+_MANY = [
+    f"{_SWITCHING}.search.{name}"
+    for name in ("_MANY_SWITCHES", "_MANY_INTEGERS", "_TOO_MANY_TO_BRANCH")
+]
 
 
 @dataclass(frozen=True)
@@ -31,7 +40,9 @@ class Way:
     def summary(self, path):
         with ExitStack() as stack:
             for name in _THRESHOLDS if self.as_if_long else ():
-                stack.enter_context(patch(f"{_STRATEGY}.{name}", 0))
+                stack.enter_context(patch(name, 0))
+            for name in _MANY if self.as_if_long else ():
+                stack.enter_context(patch(name, 1))
             try:
                 hub = hubc.load(path, overrides=[f"solver.strategy={self.strategy}"])
                 options = {"backend": self.backend, "solver": self.solver, "gap": self.gap}
@@ -158,9 +169,54 @@ def tiny_of(case_of, room):
     return kind
 
 
+def _out_of_time(node, *_):
+    node.ran_out = True
+    return Solution("stopped")
+
+
+def schedules(seed, folder, solver=None):
+    """The methods for a year of switching, with no solver after them that could mend a fault."""
+    (path := folder / "model.hub").write_text(schedule_hub(seed))
+    least, most = range_by_highs(path)
+    way = Way(solver=solver, gap=1e-3, as_if_long=True)
+    with (
+        patch("hubc.solve.relaxation.Relaxation.solve", _out_of_time),
+        patch(f"{_SWITCHING}.schedules._SHORTEST_WINDOW", 8),
+    ):
+        summary = way.summary(path)
+    found, fault = summary.get("objective"), None
+    if summary["status"] not in ("optimal", "feasible", "stopped") and most < math.inf:
+        fault = f"{summary['status']}: {[each['message'] for each in summary['diagnostics']]}"
+    elif summary["status"] == "crash":
+        fault = summary["diagnostics"][0]["message"]
+    elif found and (found["bound"] is None or found["bound"] > most * (1 + 2e-6)):
+        fault = f"the bound is {found['bound']}, and there is a plan for {most}"
+    elif found and found["value"] < least * (1 - 2e-6):
+        fault = f"the plan has {found['value']}, below the bound {least}"
+    outcome = "no plan, and none exists" if least == math.inf else "no plan"
+    if found:
+        near = [f"within {n} %" for n in (0.1, 0.5, 2) if found["value"] <= most * (1 + n / 100)]
+        outcome = f"a plan {[*near, 'beyond 2 %'][0]} of that of HiGHS"
+    yield Finding(str(way), outcome, fault)
+
+
+def range_by_highs(path):
+    """A bound and a plan's cost for the compiled file, by HiGHS alone in a limited search."""
+    assert not hubc.load(path).compile(file := path.with_suffix(".mps"))
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, "mip_rel_gap": 1e-5, "mip_max_nodes": 300}.items():
+        highs.setOptionValue(name, value)
+    assert highs.readModel(str(file)) == highspy.HighsStatus.kOk
+    highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return math.inf, math.inf
+    return highs.getInfo().mip_dual_bound, highs.getInfo().objective_function_value
+
+
 KINDS = {
     "linear": hub_of(has_integers=False),
     "integer": hub_of(has_integers=True),
     "switching": tiny_of(Switching, room=2e-6),
+    "schedules": schedules,
     "curved": tiny_of(Curved, room=1e-3),
 }

@@ -51,7 +51,19 @@ class Draft:
         in_period = tuple(axis for axis in axes if axis.name in ("season", "hour"))[-1:]
         steps = spread(numbering(in_period), in_period, axes).ravel() - (not in_period)
         steps = steps if elements is None else steps[elements]
-        block = Block(name, axes, origin, self._width, len(steps))
+        return self._add_columns(
+            Block(name, axes, origin, self._width, len(steps)), lower, upper, integer, steps
+        )
+
+    def add_columns_like(self, name: str, origin: Origin, steps: Array) -> Array:
+        """Columns from zero up, in the steps of some others, and with no sets of their own."""
+        return self._add_columns(
+            Block(name, (), origin, self._width, len(steps)), 0, np.inf, False, steps
+        )
+
+    def _add_columns(
+        self, block: Block, lower: Array | float, upper: Array | float, integer: bool, steps: Array
+    ) -> Array:
         a, b, c, d = (np.broadcast_to(each, block.size) for each in (lower, upper, integer, steps))
         self._columns.append((a, b, c, d))
         self._column_blocks.append(block)

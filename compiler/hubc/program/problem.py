@@ -122,6 +122,17 @@ def by_row(reduction: np.ufunc, matrix: csr_array, entries: Array, empty: float)
     return found
 
 
+def connected_parts(matrix: csr_array, is_link: Array) -> tuple[Array, Array]:
+    """The number of each row's part and of each column's, if only some entries link them."""
+    from scipy.sparse.csgraph import connected_components  # slow to import
+
+    height, size = matrix.shape[0], sum(matrix.shape)
+    rows = np.repeat(np.arange(height), np.diff(matrix.indptr))[is_link]
+    graph = csr_array((np.ones(len(rows)), (rows, height + matrix.indices[is_link])), (size, size))
+    parts = connected_components(graph, directed=False)[1]
+    return parts[:height], parts[height:]
+
+
 def _names(blocks: Sequence[Block]) -> list[str]:
     """Distinct names such as `boiler.heat(hotel,7)`, in characters that every format takes."""
     names: list[str] = []

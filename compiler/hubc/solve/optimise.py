@@ -25,6 +25,7 @@ from .prices import has_prices, marginal_prices
 from .scaling import Scaling
 from .search import Search
 from .solution import Effort, Solution, Status
+from .switching.search import is_too_long_to_branch
 from .task import Setup, Task
 from .tie_breaking import with_least_sizes, without_idle_switches
 from .unbounded import explain_unbounded
@@ -54,6 +55,9 @@ class Optimiser:
         if earlier and earlier.evaluate:
             problem = self.compiled.starting(problem, earlier.evaluate, earlier.columns)
         optimisation = _Optimisation(self, objective, limits, problem)
+        # While the first goal has a gap, its true ties are unknown, and no bound among them closes.
+        if effort.breaks_ties and earlier and earlier.gap and is_too_long_to_branch(problem):
+            optimisation.task = replace(optimisation.task, keeps_switches=True)
         if record and (plan := optimisation.restored(record, effort)):
             return plan
         plan, record = optimisation.solve(effort)

@@ -14,6 +14,8 @@ from hubc.graph.model import Chance, Model, Objective, Quantity
 from .audit import Audit
 from .solution import Status, relative_gap
 
+TIES_AT_FIXED_SWITCHES = "ties at fixed switches"
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -37,6 +39,11 @@ class Plan:
     @property
     def is_solved(self) -> bool:
         return self.evaluate is not None
+
+    @property
+    def has_ties_broken(self) -> bool:
+        """For a plan from `breaks_ties`: whether the search among the ties came to its end."""
+        return self.status == "optimal" or self.method == TIES_AT_FIXED_SWITCHES
 
     def values(self, quantity: Quantity) -> Array:
         """A quantity's values in this plan, in its own unit."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -120,17 +119,12 @@ class Relaxation:
         return rewriter.bounded(problem, design_only=in_design), True
 
     def _confirmed(self, problem: Problem, effort: Effort) -> Solution:
-        """A presolve can claim infeasibility falsely, so a solve without one may overrule it."""
-        started = time.monotonic()
-        found = self.task.solve(problem, effort)
-        if found.status != "infeasible" or effort.careful:
-            return found
-        brief = replace(effort, careful=True).within(1 + time.monotonic() - started)
-        if (again := self.task.solve(problem, brief)).values is None:
+        found, was_wrong = self.task.solve_confirmed(problem, effort)
+        if not was_wrong:
             return found
         effort.hand_over("the solver's claim that there is no plan was wrong: going on with care")
         self.careful = True
-        return again
+        return found
 
     def tighten(self, found: Solution, effort: Effort) -> bool:
         """Takes the first of these steps that still has work to do. False if none has."""

@@ -19,6 +19,7 @@ from .relaxation import Relaxation
 from .repair import Repair
 from .size_limits import SizeLimits
 from .solution import Effort, Progress, Solution
+from .switching.fixed import break_ties
 from .switching.search import SwitchingSearch, has_many_switches
 from .task import Task
 from .unbounded import endless_limits, may_run_away, prove_unbounded, try_ray
@@ -52,6 +53,10 @@ class Search:
         if self._effort.breaks_ties and problem.integer.any() and is_complete:
             # The plan whose ties are broken is one of them, and another is hard to find.
             self.incumbent.offer_plan(Solution("feasible", problem.start, method="kept"))
+        if self._task.keeps_switches and self.incumbent.plan:
+            self.is_convex = False
+            break_ties(self._task, self.incumbent, self._effort)
+            return self.incumbent.solution(self._effort)
         self._explore(Relaxation.of(self._task))
         if self.incumbent.is_contradicted:
             self._effort.hand_over("a plan is better than the bound: solving again with care")
@@ -107,7 +112,7 @@ class Search:
         )
         if is_first and not (rewriter.nonlinear or rewriter.bounds.is_empty):
             SwitchingSearch(task, rewriter, incumbent, effort).run(any_plan=self._any_plan)
-            node.bound = max(node.bound, incumbent.bound)
+            node.bound, self.is_convex = max(node.bound, incumbent.bound), False
             if self._is_over:
                 return
             effort.hand_over("the windows leave the gap open, and hand over to the solver")

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hubc.algebra.axes import Array
 from hubc.program.problem import Problem
@@ -44,6 +45,7 @@ class Task:
     priced: bool = False  # whether the plan's duals are wanted
     enforced: tuple[Array, ...] = ()  # for each term, the instances that start with binaries
     guessed: bool = False  # whether the problem has limits that are only a guess
+    keeps_switches: bool = False  # whether ties are broken at the switches of `problem.start`
     in_words: Callable[[float], str] | None = None  # an objective value, for the progress line
 
     @property
@@ -72,3 +74,14 @@ class Task:
     def solve(self, problem: Problem, effort: Effort) -> Solution:
         """One call to the backend, for some relaxation or restriction of the problem."""
         return solve_reduced(self.setup.solver, problem, effort)
+
+    def solve_confirmed(self, problem: Problem, effort: Effort) -> tuple[Solution, bool]:
+        """A presolve can claim infeasibility falsely. True if a solve without one overruled it."""
+        started = time.monotonic()
+        found = self.solve(problem, effort)
+        if found.status != "infeasible" or effort.careful:
+            return found, False
+        again = self.solve(
+            problem, replace(effort, careful=True).within(1 + time.monotonic() - started)
+        )
+        return (found, False) if again.values is None else (again, True)

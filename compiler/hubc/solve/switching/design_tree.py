@@ -20,12 +20,15 @@ from hubc.program.terms import Switched
 from hubc.rewrites.bounds import Bounds
 from hubc.rewrites.covers import covers
 from hubc.rewrites.rewriter import Rewriter
-from hubc.rewrites.switched_flows import switch_of
+from hubc.rewrites.switched_flows import forced_to_zero, switch_of
 from hubc.solve.solution import Effort, Solution
 from hubc.solve.task import Task
 
+from .times_size import TimesSize
+
 # A size is first cut this far to either side of its value, and is not cut below a smaller width.
 _NEIGHBOURHOOD, _NARROWEST = 0.12, 0.04
+_NEGLIGIBLE = 1e-3  # a size, as a share of the largest flow
 _FRACTION = 0.01  # the relaxations are solved roughly
 
 
@@ -38,6 +41,7 @@ class Node:
     bound: float = -math.inf
     has_covers: bool = True
     found: Solution | None = None
+    is_leaf: bool = False  # whether branching can do no more for it
 
 
 class DesignTree:
@@ -45,20 +49,40 @@ class DesignTree:
 
     def __init__(self, task: Task, rewriter: Rewriter) -> None:
         self._task, self._rewriter, problem = task, rewriter, rewriter.problem
-        self._switched = [
-            term.columns[:, ~problem.design[term.columns[1]] & problem.design[term.columns[2]]]
-            for term in problem.terms
-            if isinstance(term, Switched)
-        ]
+        terms = [term.columns for term in problem.terms if isinstance(term, Switched)]
+        switched = np.hstack([np.zeros((3, 0), int), *terms])
+        self._switched = switched[:, ~problem.design[switched[1]] & problem.design[switched[2]]]
+        self._choices = switched[:, problem.design[switched].all(axis=0)]  # whether to build at all
+        self._times_size = TimesSize(problem, self._switched)
         is_branched = problem.integer & problem.design
-        for _, _, sizes in self._switched:
-            is_branched[sizes] = True
+        is_branched[self._switched[2]] = True
         self.columns = np.flatnonzero(is_branched)
-        self._nodes = [Node(*rewriter.bounds.of(self.columns), has_covers=False)]
+        self.root = Node(*rewriter.bounds.of(self.columns), has_covers=False)
+        self._nodes = [self.root]
 
     @property
-    def weakest(self) -> Node:
-        return min(self._nodes, key=lambda node: node.bound)
+    def bound(self) -> float:
+        return min(node.bound for node in self._nodes)
+
+    @property
+    def open_nodes(self) -> list[Node]:
+        """Those on which there is still work to do, from the weakest bound up."""
+        return sorted(
+            (node for node in self._nodes if not node.is_leaf), key=lambda node: node.bound
+        )
+
+    def design(self, node: Node) -> Array | None:
+        """That of a solved node, if its optimum is a good guide to a plan."""
+        if node.found is None or node.found.values is None:
+            return None
+        own, is_integer = (
+            node.found.values[self.columns],
+            self._rewriter.problem.integer[self.columns],
+        )
+        is_near = (node.upper - node.lower <= 3 * _NEIGHBOURHOOD * abs(own)) | is_integer
+        is_near |= (abs(own) <= _NEGLIGIBLE * self._task.peak) | (node is self.root)
+        is_near &= self._fractions(node.found.values) <= _NEIGHBOURHOOD
+        return np.where(is_integer, own.round(), own) if is_near.all() else None
 
     def solve(self, node: Node, effort: Effort) -> Solution:
         rewriter = self._rewriter
@@ -75,8 +99,13 @@ class DesignTree:
             problem = self._with_covers(
                 problem.within(self.columns, node.lower, node.upper), rewriter.bounds
             )
+        problem = self._times_size.applied(problem, rewriter.bounds.below(rewriter.largest))
+        # Propagation finds the steps in which a machine cannot run at all, for lack of load.
+        integers = np.flatnonzero(rewriter.problem.integer)
+        problem = problem.within(integers, *rewriter.bounds.of(integers))
+        problem = problem.fixed(forced_to_zero(problem), np.zeros(len(problem.cost)))
         linear = replace(problem, integer=np.zeros_like(problem.integer), start=None)
-        found = self._task.solve(
+        found, _ = self._task.solve_confirmed(
             linear, replace(effort, gap=min(effort.gap, 0.01) / 25, rough=True)
         )
         if found.values is not None:
@@ -86,34 +115,33 @@ class DesignTree:
         node.found = found
         return found
 
-    def branch(self, node: Node) -> bool:
-        """Put narrower nodes in its place. False if none would have a better bound."""
-        if node.found is None or node.found.values is None:
-            return False
-        ranges = self._ranges(node, node.found.values)
-        if ranges is None and node.has_covers:
-            return False
+    def branch(self, node: Node) -> None:
+        """Put narrower nodes in the place of a solved one, or else mark it as a leaf."""
+        values = node.found.values if node.found else None
+        ranges = None if values is None else self._ranges(node, values)
+        if values is None or (ranges is None and node.has_covers):
+            node.is_leaf = True
+            return
         self._nodes.remove(node)
         at, ends = ranges or (np.zeros(0, int), [(0, 0)])
         for least, most in ends:
             child = Node(node.lower.copy(), node.upper.copy(), node.bound)
             child.lower[at], child.upper[at] = least, most
             self._nodes.append(child)
-        return True
 
     def _ranges(self, node: Node, values: Array) -> tuple[Array, list[tuple[float, float]]] | None:
         """Which column to branch on, and its ranges. The most promising range comes first."""
-        own, is_integer = values[self.columns], self._rewriter.problem.integer[self.columns]
-        fractions = is_integer * abs(own - own.round())
+        own = values[self.columns]
+        fractions = self._fractions(values) * (node.lower < node.upper)
         if fractions.max(initial=0) > _FRACTION:
             at = fractions.argmax()
-            ends = [(node.lower[at], math.floor(own[at])), (math.ceil(own[at]), node.upper[at])]
+            below = min(max(math.floor(own[at]), node.lower[at]), node.upper[at] - 1)
+            ends = [(node.lower[at], below), (below + 1, node.upper[at])]
             return np.array([at]), ends[:: 1 if own[at] % 1 < 0.5 else -1]
-        misses = np.zeros(len(values))
-        for result, switch, size in self._switched:
-            np.add.at(misses, size, abs(values[result] - values[switch] * values[size]))
+        online, on, size = values[self._switched]
+        misses = np.bincount(self._switched[2], abs(online - on.round() * size), len(values))
         misses = misses[self.columns] * (node.upper - node.lower > _NARROWEST * abs(own))
-        misses *= abs(own) > 1e-3 * self._task.peak
+        misses *= abs(own) > _NEGLIGIBLE * self._task.peak
         if not misses.any():
             return None
         at = misses.argmax()
@@ -131,6 +159,15 @@ class DesignTree:
         edges = [least, *(cuts or [(least + most) / 2]), most]
         ends = list(pairwise(edges))
         return np.array([at]), sorted(ends, key=lambda end: not end[0] <= value <= end[1])
+
+    def _fractions(self, values: Array) -> Array:
+        """How far each choice is from whole. To build without paying for it counts as a half."""
+        integer = self._rewriter.problem.integer
+        fractions = integer * abs(values - values.round())[: len(integer)]
+        result, switch, quantity = self._choices
+        evades = abs(values[result] - values[switch].round() * values[quantity])
+        fractions[switch[evades > _NEGLIGIBLE * self._task.peak]] = 0.5
+        return np.asarray(fractions[self.columns])
 
     def _with_covers(self, problem: Problem, bounds: Bounds) -> Problem:
         base = self._rewriter.problem

@@ -8,17 +8,15 @@ from itertools import compress
 import numpy as np
 
 from hubc.algebra.axes import Array
-from hubc.program.draft import Draft
-from hubc.program.problem import Problem
 from hubc.program.terms import Greatest, Switched
 from hubc.rewrites.bounds import Bounds, propagate
-from hubc.rewrites.curve_to_pieces import CurveToPieces
 from hubc.rewrites.rewriter import Rewriter
-from hubc.rewrites.switched_flows import forced_to_zero, switch_of
+from hubc.rewrites.switched_flows import switch_of
 from hubc.solve.incumbent import Incumbent
 from hubc.solve.solution import Effort, Solution
 from hubc.solve.task import Task
 
+from .fixed import at_switches
 from .windows import HELD, Peaks, Windows
 
 METHOD = "windows of time"
@@ -60,6 +58,7 @@ class Schedules:
         held[switches[(switches >= 0) & ~problem.integer]] = True
         for share in _FAIR_SHARES:
             rounded = np.where(held & ~problem.design, np.floor(values + 1 - share), values)
+            rounded = rounded.clip(self._rewriter.bounds.lower, self._rewriter.bounds.upper)
             if not propagate(problem.fixed(held, rounded), ()).is_empty:
                 self._size(rounded, held, "rounding", effort, seconds)
                 return
@@ -95,11 +94,10 @@ class Schedules:
         windows = self._windows(start)
         length = _length(windows) * (1 + self._rounds // 3)
         window = _cut(windows.period, length, int(self._rounds * _SHIFT * length))[0]
-        self._finish(
-            windows.solve(self._padded(start, windows), window, _windows_effort(effort)),
-            effort,
-            seconds,
-        )
+        values = windows.solve(self._padded(start, windows), window, _windows_effort(effort))
+        integer = self._rewriter.problem.integer
+        if (values[: self._count][integer].round() != start[integer]).any():
+            self._finish(values, effort, seconds)
 
     def _finish(self, values: Array, effort: Effort, seconds: float) -> bool:
         """Whether the schedule has become a plan."""
@@ -117,7 +115,9 @@ class Schedules:
         for _ in range(2):
             effort.progress("choosing the sizes for these switches")
             closely = replace(effort, gap=min(effort.gap, 0.01) / 20).within(seconds)
-            found = self._task.solve(self._at_switches(values, held), closely)
+            found = self._task.solve(
+                at_switches(self._rewriter, values, held, self._is_strict), closely
+            )
             if found.values is None:
                 break
             if found.duals is not None and self._prices.any():
@@ -223,20 +223,6 @@ class Schedules:
     def _padded(self, values: Array, windows: Windows) -> Array:
         """The columns that rewrites add lie within one step, so they need no value to start."""
         return np.pad(values, (0, len(windows.problem.cost) - self._count))
-
-    def _at_switches(self, values: Array, held: Array) -> Problem:
-        """A linear program. An exclusion is held only if it has been broken before."""
-        rewriter, problem = self._rewriter, self._rewriter.problem
-        draft = Draft(replace(problem.fixed(held, values), terms=(), integer=np.zeros_like(held)))
-        for rewrite, is_strict in zip(rewriter.rewrites, self._is_strict, strict=True):
-            if isinstance(rewrite, CurveToPieces) and not rewriter.exact:
-                rewrite.pin_to_chords(draft, values)
-            elif is_strict or rewrite.enforced.any() or rewrite in rewriter.curves:
-                rewrite.pin(draft, values)
-            else:
-                rewrite.relax(draft, rewriter.bounds)
-        linear = draft.problem()
-        return linear.fixed(forced_to_zero(linear), np.zeros(len(linear.cost)))
 
 
 def _windows_effort(effort: Effort) -> Effort:

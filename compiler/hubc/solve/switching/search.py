@@ -2,7 +2,9 @@
 
 import math
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from hubc.program.problem import Problem, by_row
 from hubc.program.terms import Switched
 from hubc.rewrites.rewriter import Rewriter
 from hubc.solve.incumbent import Incumbent
-from hubc.solve.solution import Effort, Method, relative_gap
+from hubc.solve.solution import Effort, Method, relative_gap, silent
 from hubc.solve.task import Task
 
 from .design_tree import DesignTree, Node
@@ -36,6 +38,10 @@ def has_many_switches(problem: Problem) -> bool:
     return _step_integers(problem) >= _MANY_INTEGERS and _links_steps(problem)
 
 
+def is_too_long_to_branch(problem: Problem) -> bool:
+    return _step_integers(problem) >= _TOO_MANY_TO_BRANCH and has_many_switches(problem)
+
+
 def _step_integers(problem: Problem) -> int:
     return int((problem.integer & ~problem.design).sum())
 
@@ -54,72 +60,82 @@ class SwitchingSearch:
     def __init__(
         self, task: Task, rewriter: Rewriter, incumbent: Incumbent, effort: Effort
     ) -> None:
-        self._incumbent, self._effort = incumbent, replace(effort, breaks_ties=False)
+        self._task, self._incumbent = task, incumbent
+        self._effort = replace(effort, breaks_ties=False)
         self._tree, self._schedules = (
             DesignTree(task, rewriter),
             Schedules(task, rewriter, incumbent),
         )
-        self._is_long = _step_integers(task.problem) >= _TOO_MANY_TO_BRANCH
-        self._is_integer = task.problem.integer[self._tree.columns]
-        self._seconds = math.inf
+        self._seconds = math.inf  # for one linear program
         self._designs: list[Array] = []  # those that schedules have started from
         self._rounds = 0
 
     def run(self, *, any_plan: bool) -> None:
-        tree, incumbent, effort = self._tree, self._incumbent, self._effort
+        root, incumbent, effort = self._tree.root, self._incumbent, self._effort
         effort.progress("solving with the switches relaxed")
         started = time.monotonic()
-        if not self._solve(tree.weakest):
+        relaxed = self._tree.solve(root, effort)
+        if relaxed.values is None:
             return
+        incumbent.offer_bound(root.bound)
         self._seconds = max(_PATIENCE * (time.monotonic() - started), _LEAST_SECONDS)
-        root = tree.weakest
-        assert root.found
-        self._schedules.round_off(root.found, effort, self._seconds)
-        if self._is_over or (any_plan and incumbent.plan):
+        self._schedules.round_off(relaxed, effort, self._seconds)
+        if any_plan and incumbent.plan:
             return
-        self._schedule(root)
-        if not self._is_long or (any_plan and incumbent.plan):
-            return
-        self._improve(_WORTHWHILE)
-        for count in range(_MOST_NODES):
-            if self._is_over or (tree.weakest.found and not tree.branch(tree.weakest)):
-                break
-            effort.progress(f"narrowing the sizes, node {count + 1}")
-            node = tree.weakest
-            if self._solve(node) and self._is_promising(node):
-                self._schedule(node)
+        is_long = is_too_long_to_branch(self._task.problem) and not any_plan
+        if self._tree.design(root) is not None:
+            self._schedule(root)
+            if is_long:
                 self._improve(_WORTHWHILE)
-        self._improve(_WORTHWHILE / 4)
+        elif not (self._is_over or (is_long and incumbent.plan)):
+            self._schedules.start_from(relaxed, effort, self._seconds)
+        if is_long:
+            self._narrow_sizes()
+            self._improve(_WORTHWHILE / 4)
+
+    def _narrow_sizes(self) -> None:
+        tree, effort, count = self._tree, self._effort, 0
+        while count < _MOST_NODES and (nodes := list(filter(self._may_gain, tree.open_nodes))):
+            if nodes[0].found:
+                tree.branch(nodes[0])
+                continue
+            # Two at a time on any machine, so that the plan does not depend on its cores.
+            nodes = [node for node in nodes if not node.found][:2]
+            count += len(nodes)
+            effort.progress(f"narrowing the sizes, {count} nodes")
+            quietly = replace(effort, progress=silent).within(2 * self._seconds)
+            with ThreadPoolExecutor(self._task.setup.threads) as pool:
+                list(pool.map(partial(tree.solve, effort=quietly), nodes))
+            if tree.bound < math.inf:  # that there is no plan is for the solver to prove
+                self._incumbent.offer_bound(tree.bound)
+            before = self._incumbent.value
+            for node in nodes:
+                self._schedule(node)
+            if self._incumbent.value < before:
+                self._improve(_WORTHWHILE)
 
     @property
     def _is_over(self) -> bool:
         return self._incumbent.is_final(self._effort) or not self._effort.seconds_left
 
-    def _solve(self, node: Node) -> bool:
-        found = self._tree.solve(node, self._effort.within(2 * self._seconds))
-        if math.isfinite(bound := self._tree.weakest.bound):
-            self._incumbent.offer_bound(bound)
-        return found.values is not None
-
-    def _is_promising(self, node: Node) -> bool:
-        """Whether it may hold a much better plan, at a design that has not been tried."""
-        value = self._incumbent.value
-        if self._is_over or (
-            value < math.inf and self._effort.is_met(relative_gap(value, node.bound))
-        ):
+    def _may_gain(self, node: Node) -> bool:
+        """Whether it may hold a plan that is better than the best by more than the gap."""
+        if self._is_over or node.bound == math.inf:
             return False
-        design = self._design(node)
-        return not any(np.allclose(design, each, rtol=0.1, atol=0.01) for each in self._designs)
-
-    def _design(self, node: Node) -> Array:
-        assert node.found and node.found.values is not None
-        design = node.found.values[self._tree.columns]
-        return np.where(self._is_integer, design.round(), design)
+        value = self._incumbent.value
+        return value == math.inf or not self._effort.is_met(relative_gap(value, node.bound))
 
     def _schedule(self, node: Node) -> None:
-        assert node.found
-        self._designs.append(self._design(node))
-        self._schedules.start_from(node.found, self._effort, self._seconds)
+        """From a node's optimum, unless a design much like it has been tried."""
+        if (
+            not node.found
+            or not self._may_gain(node)
+            or (design := self._tree.design(node)) is None
+        ):
+            return
+        if not any(np.allclose(design, each, rtol=0.1, atol=0.01) for each in self._designs):
+            self._designs.append(design)
+            self._schedules.start_from(node.found, self._effort, self._seconds)
 
     def _improve(self, worthwhile: float) -> None:
         incumbent = self._incumbent

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 
 from hubc.algebra.axes import Array
-from hubc.program.problem import Problem, by_row
+from hubc.program.problem import Problem, by_row, connected_parts
 from hubc.solve.solution import Effort, silent
 from hubc.solve.task import Task
 
@@ -73,8 +73,8 @@ class Windows:
         those steps, and inequalities between windows, such as run times, are ignored.
         """
         problem, matrix = self.problem, self.problem.matrix
-        is_free = ~problem.design & (problem.lower < problem.upper)
-        window = np.where(is_free, window_of_step[problem.steps], HELD)
+        values = np.where(problem.design, values, values.clip(problem.lower, problem.upper))
+        window = np.where(problem.design, HELD, window_of_step[problem.steps])
         of_entry = window[matrix.indices]
         owner = np.where(self._latest < 0, HELD, window_of_step[self._latest])
         owner = np.where(owner < 0, by_row(np.maximum, matrix, of_entry, HELD), owner).astype(int)
@@ -101,25 +101,21 @@ class Windows:
 
     def _parts(self, window: Array, owner: Array) -> list[tuple[Array, Array]]:
         """The rows and columns of each problem. Sites or years that share no row come apart."""
-        from scipy.sparse.csgraph import connected_components  # slow to import
-
-        matrix, height = self.problem.matrix, len(owner)
-        is_link = (window[matrix.indices] >= 0) & (owner[self._row_of] >= 0)
-        ends = self._row_of[is_link], height + matrix.indices[is_link]
-        size = height + len(window)
-        count, piece = connected_components(
-            csr_array((np.ones(len(ends[0])), ends), (size, size)), False
+        matrix = self.problem.matrix
+        of_row, of_column = connected_parts(
+            matrix, (window[matrix.indices] >= 0) & (owner[self._row_of] >= 0)
         )
+        count = max(of_row.max(), of_column.max()) + 1
         window_of_piece = np.full(count, HELD)
-        window_of_piece[piece[height:]] = window
-        integers = np.bincount(piece[height:], self.problem.integer, count).astype(int)
+        window_of_piece[of_column] = window
+        integers = np.bincount(of_column, self.problem.integer, count).astype(int)
         order = np.lexsort((-integers, window_of_piece))
         starts = np.diff(window_of_piece[order], prepend=HELD) > 0
         batch = (np.cumsum(integers[order]) - integers[order]) // _FEWEST_INTEGERS
         starts |= (np.diff(batch, prepend=0) > 0) & (integers[order] > 0)
         part = np.empty(count, int)
         part[order] = np.where(window_of_piece[order] < 0, 0, np.cumsum(starts))
-        rows, columns = (_grouped(each, part.max()) for each in np.split(part[piece], [height]))
+        rows, columns = (_grouped(part[each], part.max()) for each in (of_row, of_column))
         return [pair for pair in zip(rows, columns, strict=True) if len(pair[1])]
 
     def _solve_part(

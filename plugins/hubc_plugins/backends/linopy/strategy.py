@@ -51,7 +51,7 @@ class LinopySolver:
 
     @property
     def solves_at_once(self) -> int:
-        """HiGHS lets go of the GIL, and each small problem gets an instance of its own."""
+        """HiGHS lets go of the GIL, and no rough solve shares anything with another."""
         return (self._settings.threads or os.cpu_count() or 1) if self._name == "highs" else 1
 
     def methods(self, problem: Problem, effort: Effort) -> list[Method]:
@@ -111,18 +111,22 @@ class LinopySolver:
             yield _Step(_DIVING, dive)
 
     def _through_interior(self, problem: Problem, effort: Effort) -> Solution | None:
-        solve = partial(self._interior.solve, effort=effort)
+        # A rough optimum is no start for the next solve, and two may be sought at once.
+        solve = partial((_new_interior() if effort.rough else self._interior).solve, effort=effort)
         # Free sizes stay otherwise, as breaking ties needs the same columns in two solves.
         return solve_without_proportions(
             problem, partial(solve_without_free_directions, solve=solve, with_sizes=effort.rough)
         )
 
-    # Imported on first use, which spares a small model the time.
     @cached_property
     def _interior(self) -> "Interior":
-        from hubc_plugins.backends.highs.interior.solver import Interior
+        return _new_interior()
 
-        return Interior()
+
+def _new_interior() -> "Interior":
+    from hubc_plugins.backends.highs.interior.solver import Interior
+
+    return Interior()
 
 
 def _on_highs(problem: Problem, effort: Effort, threads: int | None, interior: bool) -> Solution:

@@ -51,7 +51,7 @@ def refined(session: Session, plan: Plan, goals: Sequence[Goal], limits: Limits 
             return replace(plan, status="feasible")
         if goal.sign * (before - session.value(goal, better)) > 1e-9 * abs(before):
             # The point answers the first question, so it carries that bound.
-            status = plan.status if better.status == "optimal" else better.status
+            status = plan.status if better.has_ties_broken else better.status
             plan = replace(
                 better,
                 status=status,
@@ -61,6 +61,6 @@ def refined(session: Session, plan: Plan, goals: Sequence[Goal], limits: Limits 
                 prices={},
                 price_kind=None,
             )
-        elif better.status != "optimal":  # a better tie may exist
+        elif not better.has_ties_broken:  # a better tie may exist
             plan = replace(plan, status="feasible")
     return plan
