@@ -23,6 +23,7 @@ class Measured:
     megabytes: float  # the peak, which for a capped run is the peak so far
     is_capped: bool
     answers: list[dict[str, Any]]  # the lines of output that are JSON
+    log: str = ""
 
     @property
     def answer(self) -> dict[str, Any]:
@@ -56,6 +57,7 @@ def measure(*command: object, cap: float = 1800, fine: tuple[int, ...] = (0,)) -
             megabytes=usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
             is_capped=is_capped,
             answers=[json.loads(x) for x in output if x.startswith("{") and x.endswith("}\n")],
+            log=errors.read(),
         )
 
 

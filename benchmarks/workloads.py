@@ -20,6 +20,7 @@ class Workload:
     points: int = 0  # of a cost-CO2 front
     gap: float | None = None  # for every tool; without one, each keeps its own default
     is_solved: bool = True
+    more: str = ""  # lines that only hubc's model gets
     repeats: int = 1  # the quickest run counts
 
     def within(self, days: int) -> "Workload":
@@ -45,7 +46,7 @@ class Workload:
             text = text.replace("minimize cost", study)
         if self.gap:
             text += f"solver {{ gap = {100 * self.gap:g} % }}\n"
-        return text
+        return text + self.more
 
 
 WORKLOADS = {

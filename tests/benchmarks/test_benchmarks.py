@@ -4,12 +4,13 @@ import hubc
 import tables
 from agreement import Optimum, differences, optima_in
 from processes import Failed, measure
+from switching_year import RUNS
 from workloads import WORKLOADS
 
 
-@pytest.mark.parametrize("name", ["day", "switching", "quarter-hours", "front", "sites"])
+@pytest.mark.parametrize("name", ["day", "switching", "quarter-hours", "front", "sites", *RUNS])
 def test_the_models_check(name, tmp_path):
-    work = WORKLOADS[name].within(2)
+    work = (WORKLOADS | RUNS)[name].within(31 if name in RUNS else 2)
     tables.write(tmp_path, {}, work.building, work.sites, work.days, work.minutes)
     (model := tmp_path / "model.hub").write_text(work.text())
     assert hubc.check(model) == ()

@@ -169,7 +169,7 @@ def tiny_of(case_of, room):
     return kind
 
 
-def _out_of_time(node, *_):
+def out_of_time(node, *_):
     node.ran_out = True
     return Solution("stopped")
 
@@ -178,9 +178,9 @@ def schedules(seed, folder, solver=None):
     """The methods for a year of switching, with no solver after them that could mend a fault."""
     (path := folder / "model.hub").write_text(schedule_hub(seed))
     least, most = range_by_highs(path)
-    way = Way(solver=solver, gap=1e-3, as_if_long=True)
+    way = Way("pyomo" if seed % 5 == 4 else "linopy", solver, gap=1e-3, as_if_long=True)
     with (
-        patch("hubc.solve.relaxation.Relaxation.solve", _out_of_time),
+        patch("hubc.solve.relaxation.Relaxation.solve", out_of_time),
         patch(f"{_SWITCHING}.schedules._SHORTEST_WINDOW", 8),
     ):
         summary = way.summary(path)

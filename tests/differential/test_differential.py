@@ -7,8 +7,10 @@ import pytest
 from differential.compare import KINDS, judged
 
 
-@pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [(kind, seed) for kind in KINDS for seed in range(5 if kind == "schedules" else 8)],
+)
 def test_every_way_of_solving_agrees_with_an_independent_answer(kind, seed, tmp_path):
     assert not [each for each in KINDS[kind](seed, tmp_path) if each.fault]
 

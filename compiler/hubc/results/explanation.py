@@ -57,7 +57,11 @@ def _methods(session: ScenarioSession, rewriter: Rewriter) -> Iterator[tuple[str
         solver = session.setup.solver
     name = settings.solver or session.backend.name
     backend = getattr(solver, "methods", lambda *_: [Method(name)])
-    if has_many_switches(rewriter.problem) and not rewriter.nonlinear:
+    if (
+        has_many_switches(rewriter.problem)
+        and settings.strategy != "direct"
+        and not rewriter.nonlinear
+    ):
         yield "first", WINDOWS
     if settings.binaries == "all" or with_curves:
         rewriter.enforce_where_bounded()

@@ -21,11 +21,12 @@ def covers(
     rivals: Array,
     on: Affine,
     *,
-    only_loads: bool = False,
+    is_switched: bool = False,
 ) -> Affine:
     """Expressions that are at most zero. Each flow's `rivals` are zero while it is `on`.
 
-    `only_loads` leaves out the rows with a net supply, which hold only if `on` is at most 1.
+    `is_switched` is for the flows of machines. Their `on` may count several units, so a row with a
+    net supply would not hold. And their big-M is a size, so a row that sets their bound does help.
     """
     short = ~problem.totals  # a total says little about any one step
     above, below = short & np.isfinite(problem.row_upper), short & np.isfinite(problem.row_lower)
@@ -44,9 +45,10 @@ def covers(
     with np.errstate(invalid="ignore"):
         load = sides[row] - np.bincount(pair, least, len(row))
     # With no load it is the row itself, and with a large one the big-M says more.
-    useful = np.isfinite(load) & (abs(load) > 1e-6) & (load < factor * bounds.upper[flows[flow]])
-
-    useful &= (load > 0) | (not only_loads)
+    most = factor * bounds.upper[flows[flow]]
+    useful = np.isfinite(load) & (abs(load) > 1e-6) & (load < most)
+    if is_switched:
+        useful = np.isfinite(load) & (load > 1e-6) & (load <= most * (1 + 1e-6))
     kept, shape = own | consumer, (len(row), matrix.shape[1])
     rest = csr_array((factors[kept], (pair[kept], columns[kept])), shape)
     excess = Affine(rest, -np.bincount(pair, np.where(consumer, least, 0), len(row)))

@@ -29,6 +29,9 @@ class SwitchedToBigM(Rewrite[Switched]):
     def narrow(self, bounds: Bounds, problem: Problem, activities: Activities) -> None:
         result, switch, quantity = self.term.columns
         bounds.narrow(result, *times(bounds.of(switch), bounds.of(quantity)))
+        # A machine cannot be on where even its least size is more than the step can take.
+        most, least = bounds.upper[result].clip(0), bounds.lower[quantity]
+        bounds.narrow(switch, -np.inf, np.divide(most, least, out=most + np.inf, where=least > 0))
 
     def needs(self) -> tuple[Array, Array]:
         factors = self.term.columns[1:].ravel()

@@ -56,7 +56,8 @@ class Optimiser:
             problem = self.compiled.starting(problem, earlier.evaluate, earlier.columns)
         optimisation = _Optimisation(self, objective, limits, problem)
         # While the first goal has a gap, its true ties are unknown, and no bound among them closes.
-        if effort.breaks_ties and earlier and earlier.gap and is_too_long_to_branch(problem):
+        has_gap = effort.breaks_ties and earlier and earlier.gap
+        if has_gap and is_too_long_to_branch(problem) and not self.setup.is_direct:
             optimisation.task = replace(optimisation.task, keeps_switches=True)
         if record and (plan := optimisation.restored(record, effort)):
             return plan

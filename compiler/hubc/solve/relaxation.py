@@ -39,7 +39,7 @@ class Relaxation:
 
     @classmethod
     def of(cls, task: Task, *, careful: bool = False) -> Relaxation:
-        rewriter, with_curves = task.rewriter(), task.setup.without_envelopes and task.setup.exact
+        rewriter, with_curves = task.rewriter(), task.setup.is_direct and task.setup.exact
         if task.setup.all_binaries or with_curves:
             rewriter.enforce_where_bounded()
         return cls(task, rewriter, task.problem, careful=careful, with_curves=with_curves)
@@ -101,7 +101,7 @@ class Relaxation:
     def _posed(self, incumbent: Incumbent) -> tuple[Problem, bool]:
         """The problem for the solver, and whether it has bounds that were derived."""
         rewriter = self.rewriter
-        pieces = not (self.with_curves and self.task.setup.without_envelopes)
+        pieces = not (self.with_curves and self.task.setup.is_direct)
         self.problem = problem = rewriter.relaxed(with_curves=self.with_curves, pieces=pieces)
         start = incumbent.plan.values if incumbent.plan else rewriter.problem.start
         if start is not None:

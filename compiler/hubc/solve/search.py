@@ -107,15 +107,18 @@ class Search:
         """Before a round, which may be long: the limits that it needs, and a quick first plan."""
         task, incumbent, effort = self._task, self.incumbent, self._effort
         rewriter = node.rewriter
-        is_first = (
-            not node.rounds and rewriter.problem is task.problem and has_many_switches(task.problem)
-        )
-        if is_first and not (rewriter.nonlinear or rewriter.bounds.is_empty):
+        is_first = not (node.rounds or node.careful) and rewriter.problem is task.problem
+        is_wanted = is_first and not (task.setup.is_direct or effort.one_of_many)
+        if (
+            is_wanted
+            and has_many_switches(task.problem)
+            and not (rewriter.nonlinear or rewriter.bounds.is_empty)
+        ):
             SwitchingSearch(task, rewriter, incumbent, effort).run(any_plan=self._any_plan)
             node.bound, self.is_convex = max(node.bound, incumbent.bound), False
             if self._is_over:
                 return
-            effort.hand_over("the windows leave the gap open, and hand over to the solver")
+            effort.hand_over("rounding and windows leave the gap open, and hand over to the solver")
         if limits.guess(node, effort) and not self._is_subsearch:
             try_ray(task, node.rewriter, incumbent, effort)
         if not (node.rounds or self._is_subsearch) and may_run_away(node.rewriter):

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from hubc.algebra.axes import Array
 from hubc.program.problem import Problem
@@ -16,6 +18,9 @@ from .incumbent import Judge
 from .reduction import solve_reduced
 from .solution import Effort, Solution, Solver
 
+T = TypeVar("T")
+R = TypeVar("R")
+
 # In multiples of the peak: with a larger big-M, a binary that counts as zero lets the peak through.
 _LARGEST_BIG_M = 1e6
 
@@ -26,12 +31,7 @@ class Setup:
     exact: bool  # whether the solver takes nonlinear terms
     accuracy: Accuracy
     all_binaries: bool = False  # from the start, rather than where they prove needed
-    without_envelopes: bool = False  # hand curves to a nonlinear solver with no envelopes
-
-    @property
-    def threads(self) -> int:
-        """How many small problems the solver can be given at once."""
-        return getattr(self.solver, "solves_at_once", 1)
+    is_direct: bool = False  # the solver gets the problem at once, and curves without envelopes
 
 
 @dataclass(frozen=True)
@@ -85,3 +85,10 @@ class Task:
             problem, replace(effort, careful=True).within(1 + time.monotonic() - started)
         )
         return (found, False) if again.values is None else (again, True)
+
+    def each(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        """For rough solves, which run side by side if the solver says that it can take that."""
+        if not (threads := getattr(self.setup.solver, "solves_at_once", 0)):
+            return list(map(function, items))
+        with ThreadPoolExecutor(threads) as pool:
+            return list(pool.map(function, items))

@@ -191,7 +191,7 @@ class DesignTree:
         )
         draft, no_rivals = Draft(problem), np.zeros((0, len(flows)), int)
         left = covers(
-            only, bounds, flows, no_rivals, Affine.of_columns(switches[flows]), only_loads=True
+            only, bounds, flows, no_rivals, Affine.of_columns(switches[flows]), is_switched=True
         )
         draft.add_rows("cover", (), balances[0].origin, left, "<=")
         return draft.problem()

@@ -20,7 +20,8 @@ from .fixed import at_switches
 from .windows import HELD, Peaks, Windows
 
 METHOD = "windows of time"
-# The first that keeps the run times counts. A machine can make up for too little load by a store.
+# A machine counts as on from the first of these shares that keeps its run times. They are below a
+# half because a store can take a surplus, whereas a machine that is off may set a new peak.
 _FAIR_SHARES = (0.3, 0.1, 0.01)
 _SHORTEST_WINDOW = 24
 _MARGIN = 2  # steps in which a store can get back to the level that the relaxation has
@@ -48,10 +49,8 @@ class Schedules:
         """A quick plan: each machine is on wherever the relaxation runs a fair share of it."""
         assert relaxed.values is not None
         effort.progress("rounding the switches")
-        problem, values = (
-            self._rewriter.problem,
-            self._with_integer_design(relaxed.values[: self._count]),
-        )
+        problem = self._rewriter.problem
+        values = self._with_integer_design(relaxed.values[: self._count])
         switches = switch_of(problem, problem.terms)
         # Others, such as the number of starts, follow from these.
         held = problem.integer & problem.design
@@ -76,6 +75,7 @@ class Schedules:
             length, margin = _length(windows), windows.reach + _MARGIN
             window, place = _cut(windows.period, length, 0)
             from_seam = np.minimum(place, np.bincount(window)[window] - 1 - place)
+            # First each window alone, with its ends relaxed. Then the seams between the windows.
             values = windows.solve(
                 self._padded(start, windows), window, _windows_effort(effort), from_seam < _MARGIN
             )

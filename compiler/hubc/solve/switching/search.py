@@ -2,7 +2,6 @@
 
 import math
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -19,7 +18,7 @@ from hubc.solve.task import Task
 from .design_tree import DesignTree, Node
 from .schedules import Schedules
 
-WINDOWS = Method("windows of time, between linear programs for the sizes", "if the gap stays open")
+WINDOWS = Method("rounding, windows of time, and branching on the sizes", "if the gap stays open")
 # A solver is slow with fewer switches on a size than with other integers.
 _MANY_SWITCHES, _MANY_INTEGERS = 100, 1000
 # With fewer integers, the solver's own branching closes a gap sooner than more rounds here would.
@@ -104,8 +103,7 @@ class SwitchingSearch:
             count += len(nodes)
             effort.progress(f"narrowing the sizes, {count} nodes")
             quietly = replace(effort, progress=silent).within(2 * self._seconds)
-            with ThreadPoolExecutor(self._task.setup.threads) as pool:
-                list(pool.map(partial(tree.solve, effort=quietly), nodes))
+            self._task.each(partial(tree.solve, effort=quietly), nodes)
             if tree.bound < math.inf:  # that there is no plan is for the solver to prove
                 self._incumbent.offer_bound(tree.bound)
             before = self._incumbent.value

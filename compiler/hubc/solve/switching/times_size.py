@@ -39,7 +39,7 @@ class TimesSize:
         lower[rows], upper[rows] = -np.inf, np.inf
         draft, origin = (
             Draft(replace(relaxed, row_lower=lower, row_upper=upper)),
-            problem.rows[0].origin,
+            problem.terms[0].origin,
         )
         products = self._products.copy()
         products[columns] = draft.add_columns_like("times_size", origin, problem.steps[columns])

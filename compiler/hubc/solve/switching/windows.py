@@ -6,9 +6,9 @@ windows are then independent problems, which a solver settles in milliseconds.
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
@@ -34,6 +34,12 @@ class Peaks:
     signs: Array
 
 
+class _Part(NamedTuple):
+    rows: Array
+    columns: Array
+    share: Array  # of each budget: a row with the least that it may use, and one with the most
+
+
 class Windows:
     """`problem` has the design fixed. `prices` are duals of its first rows, or of none of them."""
 
@@ -57,8 +63,9 @@ class Windows:
         self._has_integers = by_row(np.maximum, matrix, problem.integer[matrix.indices], 0) > 0
         prices = np.pad(prices, (0, matrix.shape[0] - len(prices)))
         # A price on a total of integers alone, such as the hours on, would not keep it.
-        self._priced = self._totals & ~self._has_integers & bool(prices.any())
-        self.problem = replace(problem, cost=problem.cost - (prices * self._priced) @ matrix)
+        is_priced = self._totals & ~self._has_integers & bool(prices.any())
+        self._budgets = np.flatnonzero(self._totals & ~is_priced)
+        self.problem = replace(problem, cost=problem.cost - (prices * is_priced) @ matrix)
 
     def solve(
         self,
@@ -85,18 +92,19 @@ class Windows:
             owner[is_link & (problem.row_lower < problem.row_upper)] = HELD
             problem = replace(problem, integer=problem.integer & ~relaxed_steps[problem.steps])
         window[matrix.indices[is_foreign & (owner[self._row_of] >= 0)]] = HELD
-        parts = self._parts(window, owner)
+        pieces = self._parts(window, owner)
+        shares = self._shares(values, [columns for _, columns in pieces])
+        parts = [_Part(*piece, share) for piece, share in zip(pieces, shares, strict=True)]
         allowed = effort.gap * abs(problem.objective(values)) / max(len(parts), 1)
         brief = replace(effort, progress=silent, hand_over=silent, one_of_many=True, rough=True)
-        solve = partial(self._solve_part, problem, values, allowed, len(parts), brief)
+        solve = partial(self._solve_part, problem, values, allowed, brief)
         found, peaks = values.copy(), self._peaks
-        with ThreadPoolExecutor(self._task.setup.threads) as pool:
-            for columns, own in filter(None, pool.map(solve, parts)):
-                before = found[peaks.columns]
-                found[columns] = own
-                found[peaks.columns] = peaks.signs * np.maximum(
-                    peaks.signs * before, peaks.signs * found[peaks.columns]
-                )
+        for columns, own in filter(None, self._task.each(solve, parts)):
+            before = peaks.signs * found[peaks.columns]
+            found[columns] = own
+            found[peaks.columns] = peaks.signs * np.maximum(
+                before, peaks.signs * found[peaks.columns]
+            )
         return found
 
     def _parts(self, window: Array, owner: Array) -> list[tuple[Array, Array]]:
@@ -118,35 +126,50 @@ class Windows:
         rows, columns = (_grouped(part[each], part.max()) for each in (of_row, of_column))
         return [pair for pair in zip(rows, columns, strict=True) if len(pair[1])]
 
+    def _shares(self, values: Array, parts: list[Array]) -> Array:
+        """Each part may use of a budget what it uses now, and an equal share of what is left."""
+        problem, matrix = self.problem, self.problem.matrix[self._budgets]
+        used = np.zeros((len(parts), len(self._budgets)))
+        for number, columns in enumerate(parts if len(self._budgets) else ()):
+            used[number] = matrix[:, columns] @ values[columns]
+        sides = np.stack([problem.row_lower[self._budgets], problem.row_upper[self._budgets]])
+        left = (sides - matrix @ values) / max(len(parts), 1)
+        so_far = np.cumsum(used[:, None] + np.where(np.isfinite(left), left, 0), axis=0)
+        # Hours come whole. Rounding the running sum passes each fraction on to the next part.
+        unit = by_row(np.minimum, matrix, abs(matrix.data), 1)
+        rounded = np.stack(
+            [np.ceil(so_far[:, 0] / unit - 1e-3), np.floor(so_far[:, 1] / unit + 1e-3)], 1
+        )
+        so_far = np.where(self._has_integers[self._budgets], unit * rounded, so_far)
+        return np.where(np.isfinite(sides), np.diff(so_far, axis=0, prepend=0), sides)
+
     def _solve_part(
         self,
         full: Problem,
         values: Array,
         allowed: float,
-        count: int,
         effort: Effort,
-        part: tuple[Array, Array],
+        part: _Part,
     ) -> tuple[Array, Array] | None:
         if not effort.seconds_left:
             return None
-        rows, columns = part
-        budgets = np.flatnonzero(self._totals & ~self._priced)
+        rows, columns, budgets = part.rows, part.columns, self._budgets
         matrix = full.matrix[np.r_[rows, budgets]]
         is_read = np.isin(self._peaks.columns, matrix.indices[: matrix.indptr[len(rows)]])
         peaks, signs = self._peaks.columns[is_read], self._peaks.signs[is_read]
         columns = np.r_[columns, peaks]
-        own, activity = matrix[:, columns], matrix @ values
-        rest = activity - own @ values[columns]
-        lower, upper = (side[np.r_[rows, budgets]] for side in (full.row_lower, full.row_upper))
-        for side in (lower, upper):  # each window gets an equal share of what a total has left
-            side[len(rows) :] = activity[len(rows) :] + (side - activity)[len(rows) :] / count
+        own = matrix[:, columns]
+        rest = (matrix @ values - own @ values[columns])[: len(rows)]
+        lower, upper = np.hstack(
+            [[full.row_lower[rows] - rest, full.row_upper[rows] - rest], part.share]
+        )
         problem = Problem(
             full.cost[columns],
             # This makes the relative gap an absolute one.
             allowed / effort.gap - float(full.cost[columns] @ values[columns]) if effort.gap else 0,
             own,
-            lower - rest,
-            upper - rest,
+            lower,
+            upper,
             full.lower[columns],
             full.upper[columns],
             full.integer[columns],

@@ -17,7 +17,7 @@ _BRIEFLY: dict[str, str | float] = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_max_nodes": 200,
-    "threads": 1,
+    "threads": 1,  # each runs in a thread of its own, where HiGHS would start a pool that spins
 }
 
 

@@ -62,7 +62,7 @@ def _opposites(problem: Problem) -> Array:
     is_equation = problem.row_lower == problem.row_upper
     flows = np.flatnonzero((problem.lower == 0) & np.isinf(problem.upper) & ~problem.design)
     weights = np.random.default_rng(0).uniform(1, 2, len(is_equation)) * is_equation
-    marks = (weights @ problem.matrix)[flows]
+    marks = (weights @ problem.matrix + problem.cost)[flows]
     order = np.argsort(abs(marks), kind="stable")
     at = np.flatnonzero((marks[order[:-1]] == -marks[order[1:]]) & (marks[order[1:]] != 0))
     at = at[np.diff(at, prepend=-2) > 1]  # so that no flow is in two pairs

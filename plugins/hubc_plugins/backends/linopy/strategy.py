@@ -31,6 +31,8 @@ _LOOSE_GAP, _DIVING_ROWS = 1e-3, 2000
 # From so many factors, a solver can overrun a time limit by more than a process takes to start.
 _UNPUNCTUAL_FACTORS = 50_000
 
+_MOST_THREADS = 8  # more would only wait for the GIL
+
 _IN_BLOCKS = Method("HiGHS on independent blocks", "if the sizes cannot be fitted to their plans")
 _INTERIOR = Method("hubc's interior-point method", "if it stalls, as it does when there is no plan")
 _BRANCHING = Method("branch and bound on the design", "if it has not met the gap in 300 nodes")
@@ -52,7 +54,8 @@ class LinopySolver:
     @property
     def solves_at_once(self) -> int:
         """HiGHS lets go of the GIL, and no rough solve shares anything with another."""
-        return (self._settings.threads or os.cpu_count() or 1) if self._name == "highs" else 1
+        threads = self._settings.threads or min(os.cpu_count() or 1, _MOST_THREADS)
+        return threads if self._name == "highs" else 0
 
     def methods(self, problem: Problem, effort: Effort) -> list[Method]:
         return [step.method for step in self._steps(problem, effort)]
