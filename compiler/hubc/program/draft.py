@@ -98,6 +98,10 @@ class Draft:
             matrix = csr_array(vstack([matrix, *added], "csr"))
             matrix.eliminate_zeros()
             matrix.sort_indices()
+            if max(matrix.nnz, *matrix.shape) < 2**31:  # narrow indices make every pass quicker
+                matrix.indices, matrix.indptr = (
+                    each.astype(np.int32, copy=False) for each in (matrix.indices, matrix.indptr)
+                )
         row_lower, row_upper = map(_joined, zip(*self._sides, strict=True))
         lower, upper, integer, steps = map(_joined, zip(*self._columns, strict=True))
         return Problem(

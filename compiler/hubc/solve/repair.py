@@ -23,6 +23,7 @@ from .tie_breaking import best_of_ties
 
 _HELD_SECONDS = 30
 _POLISHING_SECONDS = 2
+_LONG_HORIZON, _NEARBY = 500, 6  # steps
 
 # Searches a restricted task for its best plan, or for any plan.
 Subsearch = Callable[[Task, Effort, bool], Solution]
@@ -51,6 +52,8 @@ class Repair:
         is_off_curves = rewriter.exact and bool(rewriter.curves or relaxed.terms)
         if not is_off_curves:
             if offer(plan) or (plan is not rounded and offer(replace(rounded, duals=None))):
+                return
+            if self._is_mended_nearby(node, replace(plan, method=found.method), brief):
                 return
             if rewriter.rewrites and offer(self._tidied(node, plan, brief)):
                 return
@@ -90,6 +93,27 @@ class Repair:
     def _closely(self, problem: Problem, effort: Effort) -> Solution:
         """A linear follow-up, which must not use up the gap a second time."""
         return self.task.solve(problem, replace(effort, gap=effort.gap / 100, breaks_ties=False))
+
+    def _is_mended_nearby(self, node: Relaxation, plan: Solution, effort: Effort) -> bool:
+        """Faults in a few steps of a long horizon are mended around them, if the gap has room."""
+        rewriter, problem = node.rewriter, node.rewriter.problem
+        assert plan.values is not None
+        values = plan.values[: len(problem.cost)]
+        if rewriter.curves or not node.is_linear or problem.steps.max() < _LONG_HORIZON:
+            return False
+        is_faulty = np.zeros(len(values), bool)
+        for rewrite in rewriter.rewrites:
+            is_faulty[rewrite.term.columns[:, rewrite.violated(values)]] = True
+        near = np.unique(problem.steps[is_faulty])[:, None] + np.arange(-_NEARBY, _NEARBY + 1)
+        held = ~problem.design & ~np.isin(problem.steps, near)
+        if not is_faulty.any() or problem.design[is_faulty].any() or held.mean() < 0.5:
+            return False
+        effort.progress("mending the steps in which the relaxation breaks the model")
+        mended = self._closely(rewriter.pinned(values).fixed(held, values), effort).values
+        if mended is None or not effort.is_met(relative_gap(problem.objective(mended), plan.bound)):
+            return False
+        # The relaxation's prices still prove the plan to be within the gap.
+        return self.incumbent.offer_plan(replace(plan, values=mended))
 
     def _tidied(self, node: Relaxation, plan: Solution, effort: Effort) -> Solution:
         tie_break = np.zeros(len(node.problem.cost))
