@@ -14,6 +14,7 @@ from hubc.plugin import Solution
 
 from .hubs import OTHER, PEAK, Hub
 from .schedules import schedule_hub
+from .steps import faults_of_steps
 from .tiny import Curved, Switching
 
 SCALES = [5e-4, 1e-2, 1e2, 2e4]  # peaks from 50 W to 2 GW
@@ -213,7 +214,13 @@ def range_by_highs(path):
     return highs.getInfo().mip_dual_bound, highs.getInfo().objective_function_value
 
 
+def steps(seed, folder, solver=None):
+    for number, fault in enumerate(faults_of_steps(seed, folder / "steps.hub")):
+        yield Finding(f"window {number}", "dual simplex", fault)
+
+
 KINDS = {
+    "steps": steps,
     "linear": hub_of(has_integers=False),
     "integer": hub_of(has_integers=True),
     "switching": tiny_of(Switching, room=2e-6),

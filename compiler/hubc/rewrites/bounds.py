@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -13,6 +13,7 @@ from hubc.program.problem import Problem
 from hubc.program.tolerances import TOLERANCE
 
 _MOST_ROUNDS = 40
+_FEW = 0.01  # of the columns
 
 
 @dataclass
@@ -79,21 +80,55 @@ class Narrows(Protocol):
 
 def propagate(problem: Problem, rewrites: Iterable[Narrows], start: Bounds | None = None) -> Bounds:
     bounds = (start or Bounds(problem.lower, problem.upper)).copy()
-    for _ in range(_MOST_ROUNDS):
+    rounds = 0
+    while rounds < _MOST_ROUNDS:
         before, activities = bounds.copy(), Activities(problem, bounds)
         bounds.narrow(problem.matrix.indices, *activities.implied())
         for rewrite in rewrites:
             rewrite.narrow(bounds, problem, activities)
-        integer = problem.integer
-        bounds.lower[integer] = np.ceil(bounds.lower[integer] - TOLERANCE)
-        bounds.upper[integer] = np.floor(bounds.upper[integer] + TOLERANCE)
-        if (bounds.lower > bounds.upper + 1e-6 * (1 + abs(bounds.upper))).any():
+        if (moved := _moved(problem.integer, before, bounds)) is None:
             return Bounds(before.lower, before.upper, is_empty=True)
-        bounds.upper = np.maximum(bounds.lower, bounds.upper)
-        pairs = (before.lower, bounds.lower), (before.upper, bounds.upper)
-        if all(np.isclose(old, new, rtol=1e-2, atol=1e-6).all() for old, new in pairs):
+        if not moved.any():
             break
+        rounds += 1
+        if moved.mean() < _FEW and len(moved) > 1 / _FEW**2:
+            rounds += _follow(problem, bounds, moved, _MOST_ROUNDS - rounds - 1)
     return bounds
+
+
+def _follow(problem: Problem, bounds: Bounds, moved: Array, most: int) -> int:
+    """Rounds in the few rows that a change reaches, as along a store's levels. Says how many."""
+    by_column = problem.matrix.tocsc()
+    for count in range(most):
+        if not len(rows := np.unique(by_column[:, np.flatnonzero(moved)].indices)):
+            return count
+        sides = {"row_lower": problem.row_lower[rows], "row_upper": problem.row_upper[rows]}
+        part, narrower = replace(problem, matrix=problem.matrix[rows], **sides), bounds.copy()
+        narrower.narrow(part.matrix.indices, *Activities(part, bounds).implied())
+        if (again := _moved(problem.integer, bounds, narrower)) is None:
+            return count  # the next whole round finds them crossed too
+        bounds.lower, bounds.upper, moved = narrower.lower, narrower.upper, again
+    return most
+
+
+def _moved(integer: Array, before: Bounds, bounds: Bounds) -> Array | None:
+    """Rounds the new bounds, and says which have moved much. None if some have crossed."""
+    changed = np.flatnonzero(
+        (before.lower != bounds.lower)
+        | (before.upper != bounds.upper)
+        | integer
+        | (bounds.lower > bounds.upper)
+    )
+    lower, upper = bounds.of(changed)
+    lower = np.where(integer[changed], np.ceil(lower - TOLERANCE), lower)
+    upper = np.where(integer[changed], np.floor(upper + TOLERANCE), upper)
+    if (lower > upper + 1e-6 * (1 + abs(upper))).any():
+        return None
+    bounds.lower[changed], bounds.upper[changed] = lower, np.maximum(lower, upper)
+    moved = np.zeros(len(integer), bool)
+    for old, new in zip(before.of(changed), bounds.of(changed), strict=True):
+        moved[changed] |= ~np.isclose(old, new, rtol=1e-2, atol=1e-6)
+    return moved
 
 
 def with_margin(bound: Array) -> Array:

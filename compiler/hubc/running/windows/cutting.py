@@ -8,7 +8,7 @@ least that they could need.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -21,118 +21,156 @@ from hubc.rewrites.bounds import Bounds
 from .layout import TIMELESS, Layout
 
 
-@dataclass(frozen=True)
 class Cutter:
-    layout: Layout
-    bounds: Bounds  # of every plan at this design, so no window leaves a store too low to go on
-    held: Array  # the design, and what early steps read of late ones
-    reference: Callable[[], Array]
+    """It runs once a step, so it marks columns in a mask where NumPy's set functions would sort.
+
+    The `bounds` are those of every plan at this design, so no window leaves a store too low to go
+    on. What is `held` is the design, and what early steps read of late ones.
+    """
+
+    def __init__(
+        self, layout: Layout, bounds: Bounds, held: Array, reference: Callable[[], Array]
+    ) -> None:
+        self._layout, self._bounds, self._held, self._reference = layout, bounds, held, reference
+        full = layout.problem
+        self._lower = np.where(layout.state, bounds.lower, full.lower)
+        self._upper = np.where(layout.state, bounds.upper, full.upper)
+        for term in full.terms:  # a peak is that of the steps so far, and not what later ones force
+            if isinstance(term, Greatest):
+                peaks = term.columns[0, layout.steps[term.columns[0]] == TIMELESS]
+                self._lower[peaks], self._upper[peaks] = -np.inf, np.inf
+        self._is_open = (layout.steps == TIMELESS) & ~held
+        self._members = [_members(term) for term in full.terms]
+        self._block_starts = np.array([*(each.start for each in full.columns), len(held)])
+        self._known_blocks: dict[tuple[int, ...], tuple[Block, ...]] = {}
+        self._is_free = np.zeros(len(held), bool)  # in the window that is being cut
 
     def cut(self, values: Array, start: int, stop: int) -> tuple[Problem, Array]:
         """The problem, and its columns' numbers in the whole. Steps to come are NaN in `values`."""
-        inside = self.layout.columns_in(start, stop)
-        return self._problem(values, inside, self.layout.couplings_in(start, stop), start, stop)
+        inside = self._layout.columns_in(start, stop)
+        return self._problem(values, inside, self._layout.couplings_in(start, stop), start, stop)
 
     def rest(self, values: Array) -> tuple[Problem, Array]:
         """What no step has touched, such as the years in which fixed sizes are built."""
-        count, left = self.layout.count, np.flatnonzero(np.isnan(values))
+        count, left = self._layout.count, np.flatnonzero(np.isnan(values))
         return self._problem(values, left, left[:0], count, count)
 
     def _problem(
         self, values: Array, inside: Array, couplings: Array, start: int, stop: int
     ) -> tuple[Problem, Array]:
-        layout, full = self.layout, self.layout.problem
-        free, couplings = self._closed(inside[~self.held[inside]], couplings, stop)
-        terms = self._terms(couplings, free, values)
-        columns = np.unique(np.concatenate([free, *(term.columns.ravel() for term in terms)]))
-        is_free = np.isin(columns, free, assume_unique=True)
-        pairs = zip(self.bounds.of(columns), (full.lower, full.upper), strict=True)
-        lower, upper = (np.where(layout.state[columns], new, old[columns]) for new, old in pairs)
-        for term in terms:  # a peak is that of the steps so far, and not what later ones force
-            if isinstance(term, Greatest):
-                at = np.searchsorted(columns, term.columns[0])
-                at = at[layout.steps[columns[at]] == TIMELESS]
-                lower[at], upper[at] = -np.inf, np.inf
-        steps = layout.steps[columns]
+        full = self._layout.problem
+        free, couplings = self._closed(inside[~self._held[inside]], couplings, stop)
+        terms = self._terms(couplings, values)
+        columns = _distinct(free, *(term.columns.ravel() for term in terms))
+        is_free, known = self._is_free[columns], values[columns]
+        steps = self._layout.steps[columns]
         problem = Problem(
             np.zeros(len(columns)),
             0.0,
-            *self._rows(couplings[couplings < len(full.row_lower)], free, columns, values),
-            np.where(is_free, lower, values[columns]),
-            np.where(is_free, upper, values[columns]),
+            *self._rows(couplings[couplings < len(full.row_lower)], columns, values),
+            np.where(is_free, self._lower[columns], known),
+            np.where(is_free, self._upper[columns], known),
             full.integer[columns] & is_free,
-            np.where(steps == TIMELESS, TIMELESS, (steps - start).clip(0)),
-            tuple(replace(term, columns=np.searchsorted(columns, term.columns)) for term in terms),
-            _blocks(full.columns, columns) if terms else (),
+            np.where(steps == TIMELESS, TIMELESS, np.maximum(steps - start, 0)),
+            tuple(replace(term, columns=columns.searchsorted(term.columns)) for term in terms),
+            self._blocks(columns) if terms else (),
         )
+        self._is_free[free] = False
         return problem, columns
 
     def _closed(self, free: Array, couplings: Array, stop: int) -> tuple[Array, Array]:
         """Adds the timeless columns that these reach, such as a month's peak, and their rows."""
-        layout, new = self.layout, free
+        layout, new = self._layout, free
         while True:
-            touching = _entries(layout.by_column.indptr, new)[0]
-            touching = layout.by_column.indices[touching]
-            couplings = np.union1d(couplings, touching[layout.coupling_steps[touching] < stop])
+            self._is_free[new] = True
+            touching = layout.by_column.indices[_entries(layout.by_column.indptr, new)[0]]
+            couplings = _distinct(couplings, touching[layout.coupling_steps[touching] < stop])
             read = layout.couplings.indices[_entries(layout.couplings.indptr, couplings)[0]]
-            new = np.setdiff1d(read[(layout.steps[read] == TIMELESS) & ~self.held[read]], free)
-            free = np.union1d(free, new)
+            new = read[self._is_open[read] & ~self._is_free[read]]
             if not len(new):
                 return free, couplings
+            new = _distinct(new)
+            free = np.concatenate([free, new])
 
-    def _terms(self, couplings: Array, free: Array, values: Array) -> list[Term]:
-        layout, terms = self.layout, []
-        ends = np.searchsorted(couplings, layout.first_couplings)
+    def _terms(self, couplings: Array, values: Array) -> list[Term]:
+        layout, terms = self._layout, []
+        ends = couplings.searchsorted(layout.first_couplings).tolist()
         for number, term in enumerate(layout.problem.terms):
+            if ends[number] == ends[number + 1]:
+                continue
             instances = couplings[ends[number] : ends[number + 1]] - layout.first_couplings[number]
-            if isinstance(term, Greatest):
-                instances = np.flatnonzero(np.isin(term.elements, term.elements[instances]))
+            if members := self._members[number]:
+                pointers, order = members
+                instances = order[_entries(pointers, _distinct(term.elements[instances]))[0]]
+                instances.sort()
             columns = term.columns[:, instances]
-            moves = np.isin(columns, free)
-            kept = np.asarray((moves | ~np.isnan(values[columns])).all(axis=0))
-            if isinstance(term, Greatest):  # of the settled members, only the greatest counts
-                past = np.flatnonzero(kept & ~moves[1])
+            moves = self._is_free[columns]
+            kept = (moves | ~np.isnan(values[columns])).all(axis=0)
+            if not isinstance(term, Greatest):
+                kept &= moves.any(axis=0)
+            elif len(past := (kept & ~moves[1]).nonzero()[0]) > 1:
+                # Of the settled members, only the greatest counts.
                 past = past[np.argsort(-term.sign * values[columns[1, past]], kind="stable")]
                 kept[past] = False
                 kept[past[np.unique(term.elements[instances[past]], return_index=True)[1]]] = True
-            else:
-                kept &= moves.any(axis=0)
             if kept.any():
                 terms.append(term.taken(instances[kept]))
         return terms
 
-    def _rows(
-        self, rows: Array, free: Array, columns: Array, values: Array
-    ) -> tuple[csr_array, Array, Array]:
-        full = self.layout.problem
+    def _rows(self, rows: Array, columns: Array, values: Array) -> tuple[csr_array, Array, Array]:
+        full = self._layout.problem
         entries, row = _entries(full.matrix.indptr, rows)
         read, factors = full.matrix.indices[entries], full.matrix.data[entries]
-        moves = np.isin(read, free)
+        moves = self._is_free[read]
         settled = np.where(moves, 0, values[read])
-        if (planned := np.isnan(settled) & self.layout.budgets[rows][row]).any():
-            settled[planned] = self.reference()[read[planned]]
-        ends = [factors * np.where(np.isnan(settled), b, settled) for b in self.bounds.of(read)]
-        least, most = (np.bincount(row, f(*ends), len(rows)) for f in (np.minimum, np.maximum))
-        pointers = np.r_[0, np.cumsum(np.bincount(row[moves], minlength=len(rows)))]
+        if (is_later := np.isnan(settled)).any():
+            if (planned := is_later & self._layout.budgets[rows][row]).any():
+                settled[planned] = self._reference()[read[planned]]
+            ends = [
+                factors * np.where(is_later & ~planned, b, settled) for b in self._bounds.of(read)
+            ]
+            least, most = (np.bincount(row, f(*ends), len(rows)) for f in (np.minimum, np.maximum))
+        else:
+            least = most = np.bincount(row, factors * settled, len(rows))
+        pointers = row[moves].searchsorted(np.arange(len(rows) + 1))
         matrix = csr_array(
-            (factors[moves], np.searchsorted(columns, read[moves]), pointers),
-            (len(rows), len(columns)),
+            (factors[moves], columns.searchsorted(read[moves]), pointers), (len(rows), len(columns))
         )
         return matrix, full.row_lower[rows] - most, full.row_upper[rows] - least
+
+    def _blocks(self, columns: Array) -> tuple[Block, ...]:
+        """So that a message can name a column of the window."""
+        ends = columns.searchsorted(self._block_starts).tolist()
+        if (key := tuple(ends)) not in self._known_blocks:
+            self._known_blocks[key] = tuple(
+                replace(block, start=start, size=end - start)
+                for block, start, end in zip(
+                    self._layout.problem.columns, ends, ends[1:], strict=False
+                )
+                if end > start
+            )
+        return self._known_blocks[key]
+
+
+def _members(term: Term) -> tuple[Array, Array] | None:
+    """Of a `Greatest`, the instances of each element, as the pointers and entries of a matrix."""
+    if not isinstance(term, Greatest):
+        return None
+    return np.r_[0, np.bincount(term.elements).cumsum()], np.argsort(term.elements, kind="stable")
+
+
+def _distinct(*parts: Array) -> Array:
+    """In rising order."""
+    joined = np.concatenate(parts)
+    joined.sort()
+    is_new = np.ones(len(joined), bool)
+    is_new[1:] = joined[1:] != joined[:-1]
+    return np.asarray(joined[is_new])
 
 
 def _entries(pointers: Array, lines: Array) -> tuple[Array, Array]:
     """The entries in some lines of a sparse matrix, and which of them each is in."""
-    counts = pointers[lines + 1] - pointers[lines]
-    line = np.repeat(np.arange(len(lines)), counts)
-    return np.arange(len(line)) + (pointers[lines] - np.cumsum(counts) + counts)[line], line
-
-
-def _blocks(blocks: tuple[Block, ...], columns: Array) -> tuple[Block, ...]:
-    """So that a message can name a column of the window."""
-    ends = np.searchsorted(columns, [*(each.start for each in blocks), np.inf]).tolist()
-    return tuple(
-        replace(block, start=start, size=end - start)
-        for block, start, end in zip(blocks, ends, ends[1:], strict=False)
-        if end > start
-    )
+    ends = pointers[lines + 1]
+    counts = ends - pointers[lines]
+    line = np.arange(len(lines)).repeat(counts)
+    return np.arange(len(line)) + (ends - counts.cumsum())[line], line

@@ -28,6 +28,7 @@ from .candidates import Candidates, PointFunction
 from .cutting import Cutter
 from .layout import TIMELESS, Layout
 from .reference import columns_of
+from .small_programs import SmallPrograms
 from .window import Window
 
 # Decides a window: a point of its problem, or how it failed.
@@ -75,7 +76,7 @@ class Dispatch:
         self._design = np.zeros_like(fixed)
         if self.has_open_design:
             self._design = timeless & ~layout.in_operation(fixed | decided)
-        self.uses_reference = False
+        self.uses_reference, self._small_programs = False, SmallPrograms()
 
     @property
     def has_memory(self) -> bool:
@@ -161,10 +162,8 @@ class Dispatch:
         aims = [cost[columns] * moves for cost in self._aims]
         function = partial(self._function, values, columns, steps.start)
         stores = self._layout.stores[columns] & moves
-        setup, typical = self._setup, self._magnitudes[columns]
-        return Window(
-            steps, problem, aims, stores, function, setup, typical, self._quietly
-        ), columns
+        means = self._setup, self._magnitudes[columns], self._quietly, self._small_programs
+        return Window(steps, problem, aims, stores, function, *means), columns
 
     def _quietly(self) -> Effort:
         return replace(self._effort(), progress=silent, one_of_many=True)

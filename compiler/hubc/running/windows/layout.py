@@ -51,13 +51,17 @@ class Layout:
 
     def spans(self, horizon: float, commit: float) -> list[tuple[int, int, int]]:
         """Each window's first step, the end of what it keeps, and its own end. Times are hours."""
+        steps = np.arange(self.count)
+        kept, stops = (
+            self.starts.searchsorted(self.starts[:-1] + hours - 1e-9)
+            .clip(steps + 1, (steps // self.period + 1) * self.period)
+            .tolist()
+            for hours in (commit, horizon)
+        )
         spans, start = [], 0
         while start < self.count:
-            ends = np.searchsorted(
-                self.starts, self.starts[start] + np.r_[commit, horizon] - 1e-9
-            ).clip(start + 1, (start // self.period + 1) * self.period)
-            spans.append((start, int(ends[0]), int(ends[1])))
-            start = int(ends[0])
+            spans.append((start, kept[start], stops[start]))
+            start = kept[start]
         return spans
 
     def read_ahead(self, spans: list[tuple[int, int, int]]) -> Array:
@@ -174,7 +178,7 @@ class Layout:
 
 
 def _between(steps: Array, order: Array, start: int, stop: int) -> Array:
-    return order[np.searchsorted(steps, start) : np.searchsorted(steps, stop)]
+    return order[steps.searchsorted(start) : steps.searchsorted(stop)]
 
 
 def _incidence(term: Term, width: int) -> csr_array:

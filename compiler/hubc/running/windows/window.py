@@ -21,6 +21,7 @@ from hubc.solve.solution import Effort, Solution
 from hubc.solve.task import Setup, Task
 
 from .candidates import PointFunction
+from .small_programs import SmallPrograms
 from .terms import results
 
 # What a later aim may take from an earlier one.
@@ -39,6 +40,7 @@ class Window:
     _setup: Setup
     _magnitudes: Array
     _effort: Callable[[], Effort]
+    _small_programs: SmallPrograms
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
@@ -68,6 +70,10 @@ class Window:
 
     def solve(self, costs: Sequence[Array]) -> Solution:
         """The best point by the first costs. Ties are broken by the second costs, and so on."""
+        if not self._setup.is_direct:
+            values = self._small_programs.solve(self.problem, costs, self._magnitudes)
+            if values is not None:
+                return Solution("optimal", values)
         scaling = Scaling(self.problem, self._magnitudes)
         task = Task(scaling.problem, self._setup, scaling.peak)
         # Each near 1, as yearly weights and small prices would shift the solver's tolerances.
