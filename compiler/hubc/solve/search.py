@@ -93,6 +93,10 @@ class Search:
             self.incumbent.offer_bound(min(each.bound for each in (*nodes, *spent)))
             if found.values is not None:
                 self._repair.make_plans(node, found, self._effort, is_subsearch=self._is_subsearch)
+            if self._effort.breaks_ties and node.is_linear and self.incumbent.is_contradicted:
+                # The bound was that of the exact ties, and the room under the cap has given more.
+                self.incumbent.withdraw_bound()
+                self.incumbent.offer_bound(self.incumbent.value)
             if node.ran_out:
                 self._effort = replace(self._effort, deadline=-math.inf)
             if self._is_over:

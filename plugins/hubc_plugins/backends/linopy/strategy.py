@@ -15,6 +15,7 @@ from hubc_plugins.backends.highs.diving import dive
 from hubc_plugins.backends.highs.free_directions import solve_without_free_directions
 from hubc_plugins.backends.highs.instance import use_threads
 from hubc_plugins.backends.highs.proportions import solve_without_proportions
+from hubc_plugins.backends.highs.zero_caps import solve_without_zero_caps
 
 from . import executables, model, scip
 
@@ -117,9 +118,8 @@ class LinopySolver:
         # A rough optimum is no start for the next solve, and two may be sought at once.
         solve = partial((_new_interior() if effort.rough else self._interior).solve, effort=effort)
         # Free sizes stay otherwise, as breaking ties needs the same columns in two solves.
-        return solve_without_proportions(
-            problem, partial(solve_without_free_directions, solve=solve, with_sizes=effort.rough)
-        )
+        solve = partial(solve_without_free_directions, solve=solve, with_sizes=effort.rough)
+        return solve_without_zero_caps(problem, partial(solve_without_proportions, solve=solve))
 
     @cached_property
     def _interior(self) -> "Interior":

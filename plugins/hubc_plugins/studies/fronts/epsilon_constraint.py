@@ -46,7 +46,11 @@ class EpsilonConstraint:
         grid = [np.array(caps) for caps in product(*axes)]
         # Caps within the first and no tighter than the second have been settled.
         settled = [(np.full(len(others), np.inf), reached[0])]
-        settled += [(reached[1], reached[1])] if len(others) == 1 else []
+        # Each other end is the best in the first goal of all that meet the tightest cap on its own.
+        settled += [
+            (np.where(np.arange(len(end)) == n, end, np.inf), end)
+            for n, end in enumerate(reached[1:])
+        ]
 
         def is_settled(caps: Array) -> bool:
             return any(((caps <= a + room) & (caps >= b - room)).all() for a, b in settled)

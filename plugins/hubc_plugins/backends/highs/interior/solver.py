@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import chain, islice, takewhile
 
 import numpy as np
+from scipy.sparse import vstack
 
 from hubc.plugin import Array, Effort, Problem, Solution, relative_gap
 
@@ -126,26 +127,51 @@ class Interior:
         form, path = earlier.form, iterates(earlier.form, newton, earlier.last.point)
         if not (exact := converge(form, newton, path, replace(effort, gap=0))):
             return None
-        values, free = last.values.copy(), last.free.copy()
-        cost, offset = problem.cost[free], problem.objective(values * ~free)
+        added = len(problem.cost) - len(last.free)
+        values, solved = (np.pad(each, (0, added)) for each in (last.values, last.free))
+        free = np.pad(last.free, (0, added), constant_values=True)
+        cost, offset = problem.cost[solved], problem.objective(values * ~free)
         is_inside, slope = form.is_inside(exact.purified), form.priced(cost)
-        if (abs(feasible_part(newton, is_inside, slope)) <= 1e-8 * abs(slope).max()).all():
+        is_level = not added and bool(
+            (abs(feasible_part(newton, is_inside, slope)) <= 1e-8 * abs(slope).max()).all()
+        )
+        if is_level:
             best: Solution | None = _solution(exact, newton, effort)
-            is_level, self._earlier = True, exact
+            self._earlier = exact
         else:
             ties = replace(form.with_zeros(~is_inside), cost=cost, offset=offset)
-            values[free] = near = form.values(exact.purified)
-            free[last.free] = moves = ties.lower < ties.upper
-            is_level, best = False, self._optimum(part_of(ties, moves, near), effort)
+            values[solved] = near = form.values(exact.purified)
+            free[solved] = moves = ties.lower < ties.upper
+            ties = part_of(ties, moves, near)
+            if added:
+                ties = _extended(ties, problem, len(last.problem.row_lower) + 1, free, values)
+            best = self._optimum(ties, effort)
         self._last = None
         if not best or best.values is None:
             return None
         values[free] = best.values
-        if relative_gap(form.problem.objective(values[last.free]), exact.last.bound) > 5e-8:
+        if relative_gap(form.problem.objective(values[solved]), exact.last.bound) > 5e-8:
             return None
         self._last = _Posed(problem, free, values)
         bound = problem.objective(values) if is_level else best.bound
         return replace(best, values=values, bound=bound, duals=None)
+
+
+def _extended(part: Problem, problem: Problem, first: int, free: Array, values: Array) -> Problem:
+    """A part of the problem, with the rest of its `free` columns and its rows from the `first`."""
+    rows, columns = problem.matrix[first:], np.flatnonzero(free)[len(part.cost) :]
+    held, rows = rows @ (values * ~free), rows[:, free]
+    kept, matrix = np.diff(rows.indptr) > 0, part.matrix.copy()
+    matrix.resize(matrix.shape[0], rows.shape[1])
+    sides = {
+        name: np.r_[getattr(part, name), (getattr(problem, name)[first:] - held)[kept]]
+        for name in ("row_lower", "row_upper")
+    }
+    own = {
+        name: np.r_[getattr(part, name), getattr(problem, name)[columns]]
+        for name in ("cost", "lower", "upper", "integer", "steps")
+    }
+    return replace(part, matrix=vstack([matrix, rows[kept]], "csr"), **sides, **own)
 
 
 def _solution(found: Optimum, newton: Newton, effort: Effort) -> Solution:

@@ -17,6 +17,7 @@ from .purification import feasible_part
 
 # Relative to the dearest flow. It favours the plan that moves least.
 _FRICTION = 1e-6
+_STRETCH = 8000  # columns
 
 
 def simplest(form: Form, newton: Newton, point: Array, effort: Effort) -> Array:
@@ -32,12 +33,19 @@ def simplest(form: Form, newton: Newton, point: Array, effort: Effort) -> Array:
     cost = rest.cost / (abs(problem.cost[~problem.design]).max(initial=0) or 1)
     cost += _FRICTION * ((rest.lower >= 0) & ~rest.design)
     # Scaled, to lift the friction above HiGHS's tolerance.
-    try:
-        found = direct.solve(replace(rest, cost=100 * cost), replace(effort, one_of_many=True))
-    except Fault:  # a product of factors is too small for it, and the plan is good as it is
-        return values
-    if found.status == "optimal" and found.values is not None:
-        values[moves] = np.where(abs(found.values) < 1e-9, 0, found.values)
+    rest, simpler = replace(rest, cost=100 * cost), values[moves]
+    # The simplex method's time grows faster than the program, so it gets a stretch at a time.
+    ends = np.sort(rest.steps)[_STRETCH::_STRETCH]
+    stretches = np.searchsorted(ends, rest.steps, "right")
+    for stretch in np.unique(stretches):
+        part = stretches == stretch
+        try:
+            found = direct.solve(part_of(rest, part, simpler), replace(effort, one_of_many=True))
+        except Fault:  # a product of factors is too small for it, and the plan is good as it is
+            break
+        if found.status == "optimal" and found.values is not None:
+            simpler[part] = np.where(abs(found.values) < 1e-9, 0, found.values)
+    values[moves] = simpler
     return values
 
 
