@@ -1,5 +1,5 @@
 PYTHON ?= python3
-PYTHON312 ?= python3.12
+PYTHON312 ?= env PYENV_VERSION=3.12 python3.12
 VENV ?= .venv
 BIN := $(VENV)/bin
 
@@ -63,7 +63,6 @@ HIGHS := highspy==1.16.0 highspy-extras==1.16.0
 .venv-calliope/.installed: PEER_PYTHON = $(PYTHON312)
 PEER_PYTHON = $(PYTHON)
 
+# A peer that cannot be installed is reported as failed, and the others still run.
 .venv-%/.installed:
-	$(PEER_PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet $(PEER) $(HIGHS)
-	touch $@
+	-$(PEER_PYTHON) -m venv $(@D) && $(@D)/bin/python -m pip install --quiet $(PEER) $(HIGHS) && touch $@

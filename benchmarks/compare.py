@@ -33,7 +33,7 @@ def options() -> argparse.Namespace:
     add("--workloads", nargs="+", choices=WORKLOADS, default=list(WORKLOADS))
     add("--peers", nargs="*", choices=PEERS, default=list(PEERS))
     add("--environments", default=".venv-{}", help="each peer's, with {} for its name")
-    add("--cap", nargs="+", type=cap_of, default=[], help="for a peer's run (600): 90, hotel=20x")
+    add("--cap", nargs="+", type=cap_of, default=[], help="for a peer's run (300): 90, hotel=20x")
     add("--hubc-cap", type=float, default=1800, help="seconds for each of hubc's runs")
     methods = ["best", "all", *METHODS, *INTEGER_METHODS]
     add("--methods", nargs="+", choices=methods, default=["best"], help="of HiGHS, for the peers")
@@ -52,7 +52,7 @@ def versions(python: object, package: str) -> str:
     try:
         said = subprocess.run([python, "-c", asked], capture_output=True, text=True, check=True)
     except (OSError, subprocess.CalledProcessError):
-        sys.exit(f"{python} lacks {package} or highspy: see `make benchmark` and --environments")
+        return f"{package} is not installed for {python}"
     return "{} {} with highspy {}".format(package, *said.stdout.split())
 
 
@@ -75,6 +75,7 @@ def job_of(work: Workload, folder: Path, optima: list[Optimum], method: str, int
     first, later = (each | common for each in methods_for(work)[method])
     job = {"folder": str(folder), "model": work.model, "days": work.days}
     job |= {"hours": work.minutes / 60, "is_solved": work.is_solved, "interface": interface}
+    job |= {"has_min_load": work.has_min_load}
     job |= {"first": first, "later": later, "caps": [o.cap for o in optima if o.cap]}
     return json.dumps(job)
 
@@ -102,12 +103,14 @@ def compare(name: str, folder: Path, given: argparse.Namespace) -> Iterator[str]
     ours = quickest(partial(run, cap=given.hubc_cap), work.repeats)
     if ours.is_capped or (work.is_solved and ours.answer["status"] != "optimal"):
         report(name, "hubc", ours, ours, "capped" if ours.is_capped else ours.answer["status"])
-        yield f"{name}: hubc proved no optimum, so no peer was run"
+        for peer in given.peers:
+            print_row(name, PEERS[peer].title, *[""] * 4, "not run: nothing to compare with")
+        yield f"{name}: hubc proved no optimum"
         return
     optima = optima_in(ours.answer) if work.is_solved else []
     report(name, "hubc", ours, ours, found([each.plan for each in optima], work))
 
-    caps = {"": (600.0, False)} | {key: (number, times) for key, number, times in given.cap}
+    caps = {"": (300.0, False)} | {key: (number, times) for key, number, times in given.cap}
     number, is_multiple = caps.get(name, caps[""])
     cap = number * ours.seconds if is_multiple else number
     for peer in given.peers:
@@ -118,7 +121,7 @@ def compare(name: str, folder: Path, given: argparse.Namespace) -> Iterator[str]
             job = job_of(work, folder, optima, method, interface)
             try:
                 theirs = quickest(partial(measure, *command, job, cap=cap), work.repeats)
-            except Failed as failure:
+            except (Failed, OSError) as failure:
                 print_row(name, tool, *[""] * 4, "failed")
                 yield f"{name}, {tool}: {failure}"
                 continue
@@ -126,6 +129,7 @@ def compare(name: str, folder: Path, given: argparse.Namespace) -> Iterator[str]
             wrong = differences(optima, costs, work.gap or 0)
             words = ["capped"] * theirs.is_capped
             words += [found(costs, work)] * bool(costs or work.points or not words)
+            words += ["status unknown"] * any(a["status"] == "unknown" for a in theirs.answers)
             words += ["DIFFERS" if wrong else "agrees"] * bool(costs)
             report(name, tool, theirs, ours, ", ".join(words))
             yield from (f"{name}, {tool}, {each}" for each in wrong)

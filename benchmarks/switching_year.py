@@ -23,7 +23,7 @@ _CELL = """cell: CHP(gas -> electricity, heat) {
 _THREE = """engine.min_load = 60 %; boiler.min_load = 30 %
 chiller { unit_size = 350 kW; min_load = 20 % }"""
 RUNS = {
-    "A minimum load": Workload(more="engine { min_load = 70 %; size <= 600 kW }"),
+    "A minimum load": Workload(has_min_load=True),
     "Whole engines, run times, export and a demand charge": Workload(more=_UNITS),
     "At most 5000 hours a year": Workload(more="engine { min_load = 60 %; max_hours = 5000 h/yr }"),
     "A fixed cost and a cap on CO2": Workload(

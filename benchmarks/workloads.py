@@ -19,6 +19,7 @@ class Workload:
     minutes: int = 60
     points: int = 0  # of a cost-CO2 front
     gap: float | None = None  # for every tool; without one, each keeps its own default
+    has_min_load: bool = False  # whether the building's engine is off, or at 70 % of its size
     is_solved: bool = True
     more: str = ""  # lines that only hubc's model gets
     repeats: int = 1  # the quickest run counts
@@ -44,6 +45,8 @@ class Workload:
         if self.points:
             study = f"study front: epsilon_constraint(cost, co2) {{ points = {self.points} }}"
             text = text.replace("minimize cost", study)
+        if self.has_min_load:
+            text += "engine { min_load = 70 %; size <= 600 kW }\n"
         if self.gap:
             text += f"solver {{ gap = {100 * self.gap:g} % }}\n"
         return text + self.more
@@ -55,6 +58,7 @@ WORKLOADS = {
     "hotel": Workload(),
     "hospital": Workload(building="hospital"),
     "switching": Workload("switching", gap=0.005),
+    "min-load": Workload(has_min_load=True, gap=0.005),
     "quarter-hours": Workload(minutes=15),
     "front": Workload(points=11),
     "sites": Workload("sites", sites=10),

@@ -3,7 +3,10 @@
 config:
   init:
     broadcast_input_data: true
-    math_paths: { engine: calliope_engine.yaml, cap: calliope_cap.yaml }
+    math_paths:
+      engine: calliope_engine.yaml
+      cap: calliope_cap.yaml
+      min_load: calliope_min_load.yaml
     extra_math: [engine]
 
 data_definitions:
@@ -90,6 +93,17 @@ overrides:
     config.init.extra_math: [engine, cap]
     data_definitions.co2_cap: 1
     techs: { grid.co2_intensity: 0.7, mains.co2_intensity: 0.2 }
+  min_load:
+    config.init.extra_math: [milp, engine, min_load]
+    techs.engine:
+      cap_method: integer
+      integer_dispatch: true
+      purchased_units_max: 1
+      flow_cap_max:
+        data: [600, 800, 1700]
+        index: [electricity, heat, gas]
+        dims: carriers
+      flow_out_min_relative: { data: 0.7, index: electricity, dims: carriers }
   # The plant is built, so its sizes cost nothing up to their limits.
   switching:
     config.init.extra_math: [milp, engine]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import calliope
 import pandas as pd
-from job import Job, answer, tariff
+from job import Job, answer, answering_if_unknown, tariff
 
 
 def model_of(job: Job) -> calliope.Model:
@@ -37,9 +37,10 @@ def model_of(job: Job) -> calliope.Model:
     overrides = {"nodes": {node: {"techs": dict.fromkeys(techs)} for node, techs in nodes.items()}}
     if links:
         overrides["techs"] = links
+    scenario = "front" if job.caps else "min_load" if job.has_min_load else job.model
     return calliope.read_yaml(
         Path(__file__).with_name("calliope.yaml"),
-        scenario="front" if job.caps else None if job.model == "building" else job.model,
+        scenario=None if scenario == "building" else scenario,
         override_dict=overrides,
         data_table_dfs=tables,
     )
@@ -54,8 +55,9 @@ def main(job: Job) -> None:
         if cap:
             model.backend.update_input("co2_cap", 1000 * cap * job.share)
         is_warm = bool(cap) and cap != job.caps[0] and options["solver"] == "simplex"
-        model.solve(force=True, warmstart=is_warm, solver="appsi_highs", solver_options=options)
-        answer(model.results["cost"].sum() / job.share)
+        with answering_if_unknown(job.share):
+            model.solve(force=True, warmstart=is_warm, solver="appsi_highs", solver_options=options)
+            answer(model.results["cost"].sum() / job.share)
 
 
 if __name__ == "__main__":

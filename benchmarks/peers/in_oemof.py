@@ -1,7 +1,7 @@
 """The models of ../models in oemof.solph."""
 
 import pandas as pd
-from job import Job, answer, tariff
+from job import Job, answer, answering_if_unknown, tariff
 from oemof import solph
 from oemof.solph import Bus, Flow
 from oemof.solph.components import Converter, GenericStorage, Sink, Source
@@ -58,7 +58,11 @@ def energy_system(job: Job) -> solph.EnergySystem:
     for site in rooms:
         heat = Bus(f"heat {site}")
         switched = {"minimum": 0.6, "nonconvex": solph.NonConvex()} if is_built else {}
-        power = Flow(nominal_capacity=size(1800, 15, built=300), variable_costs=0.015, **switched)
+        capacity = size(1800, 15, built=300)
+        if job.has_min_load:
+            switched = {"minimum": 0.7, "nonconvex": solph.NonConvex()}
+            capacity = size(1800, 15, maximum=600)
+        power = Flow(nominal_capacity=capacity, variable_costs=0.015, **switched)
         engine = Converter(
             f"engine {site}",
             inputs={gas: Flow()},
@@ -91,7 +95,8 @@ def front(job: Job, model: solph.Model) -> None:
     for cap, options in job.solves():
         model.cap = 1000 * cap * job.share
         solver.highs_options = options
-        answer(solver.solve(model).best_feasible_objective / job.share)
+        with answering_if_unknown(job.share):
+            answer(solver.solve(model).best_feasible_objective / job.share)
         for check in list(solver.update_config):  # from here on, only the cap changes
             solver.update_config[check] = check in ("update_params", "treat_fixed_vars_as_params")
 
@@ -101,8 +106,9 @@ def main(job: Job) -> None:
     if job.caps:
         front(job, model)
     elif job.is_solved:
-        model.solve(solver=job.interface, solver_io=None, cmdline_options=job.first)
-        answer(model.objective() / job.share)
+        with answering_if_unknown(job.share):
+            model.solve(solver=job.interface, solver_io=None, cmdline_options=job.first)
+            answer(model.objective() / job.share)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,11 @@
 """The models of ../models in PyPSA."""
 
 import pypsa
-from job import Job, answer, tariff
+from job import Job, answer, answering_if_unknown, tariff
 from pypsa.costs import annuity
 
 AMPLE = 1e5  # kW, for what has no limit
+_SWITCHED = {"committable": True, "p_min_pu": 0.7, "p_nom_max": 600 / 0.36}
 
 
 def network(job: Job) -> pypsa.Network:
@@ -41,6 +42,7 @@ def network(job: Job) -> pypsa.Network:
         marginal_cost=0.015 * 0.36,
         **sized(1800, 15, 0.36, built=300),
         **({"committable": True, "p_min_pu": 0.6} if is_built else {}),
+        **(_SWITCHED if job.has_min_load else {}),
     )
     boiler = sized(90, 20, 0.88, built=3000)
     n.add("Link", sites + " boiler", bus0="gas", bus1=sites, efficiency=0.88, **boiler)
@@ -92,12 +94,13 @@ def main(job: Job) -> None:
         if job.caps and job.later["solver"] == "simplex":
             basis = f"{job.folder}/pypsa.bas"
             more = {"basis_fn": basis, "warmstart_fn": None if cap == job.caps[0] else basis}
-        status = n.optimize.solve_model(
-            solver_name="highs", io_api=job.interface, solver_options=options, **more
-        )
-        if status != ("ok", "optimal"):
-            raise SystemExit(f"PyPSA ended with {status}")
-        answer(n.objective)
+        with answering_if_unknown():
+            status = n.optimize.solve_model(
+                solver_name="highs", io_api=job.interface, solver_options=options, **more
+            )
+            if status != ("ok", "optimal"):
+                raise RuntimeError(f"PyPSA ended with {status}")
+            answer(n.objective)
 
 
 if __name__ == "__main__":

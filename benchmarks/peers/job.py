@@ -3,12 +3,17 @@
 import json
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
+import highspy
 import numpy as np
 import pandas as pd
+
+_MET = 1e-3  # kW, by which a plan may miss a row
 
 
 @dataclass(frozen=True)
@@ -17,6 +22,7 @@ class Job:
     model: str  # building, sites or switching, as in ../models
     days: int
     hours: float  # of a step
+    has_min_load: bool  # of 70 % for an engine of at most 600 kW, whose size is chosen
     is_solved: bool
     interface: str  # how the tool reaches HiGHS
     first: dict[str, object]  # HiGHS's options for the first solve
@@ -56,5 +62,29 @@ def tariff(steps: pd.DatetimeIndex) -> pd.Series:
     return pd.Series(np.where((steps.hour >= 8) & (steps.hour < 21), 0.19, 0.07), steps)
 
 
-def answer(cost: float) -> None:
-    print(f"\n{json.dumps({'cost': float(cost)})}", flush=True)
+def answer(cost: float, status: str = "optimal") -> None:
+    print(f"\n{json.dumps({'cost': float(cost), 'status': status})}", flush=True)
+
+
+@contextmanager
+def answering_if_unknown(share: float = 1) -> Iterator[None]:
+    """HiGHS can end as `unknown` with a right plan, which the tools throw away. It counts here.
+
+    The tool's objective is for `share` of a year.
+    """
+    runs, run = [], highspy.Highs.run
+
+    def noted(highs: highspy.Highs) -> highspy.HighsStatus:
+        ending = run(highs)
+        runs.append((highs.getModelStatus(), highs.getInfo()))
+        return ending
+
+    try:
+        with patch.object(highspy.Highs, "run", noted):
+            yield
+    except Exception:
+        if not runs or runs[-1][0] != highspy.HighsModelStatus.kUnknown:
+            raise
+        if runs[-1][1].max_primal_infeasibility > _MET:
+            raise
+        answer(runs[-1][1].objective_function_value / share, "unknown")

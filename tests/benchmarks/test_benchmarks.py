@@ -8,7 +8,9 @@ from switching_year import RUNS
 from workloads import WORKLOADS
 
 
-@pytest.mark.parametrize("name", ["day", "switching", "quarter-hours", "front", "sites", *RUNS])
+@pytest.mark.parametrize(
+    "name", ["day", "switching", "min-load", "quarter-hours", "front", "sites", *RUNS]
+)
 def test_the_models_check(name, tmp_path):
     work = (WORKLOADS | RUNS)[name].within(31 if name in RUNS else 2)
     tables.write(tmp_path, {}, work.building, work.sites, work.days, work.minutes)

@@ -23,6 +23,12 @@ _STRATEGY = "hubc_plugins.backends.linopy.strategy"
 _THRESHOLDS = [
     f"{_STRATEGY}.{name}" for name in ("_SIZING_ROWS", "_LONG_HORIZON_ROWS", "_DIVING_ROWS")
 ]
+_SHORTER = {
+    "hubc.solve.repair._LONG_HORIZON": 0,
+    "hubc.solve.repair._NEARBY": 1,
+    "hubc.rewrites.bounds._FEW": 0.3,
+    "hubc_plugins.backends.highs.interior.vertex._STRETCH": 20,
+}
 _SWITCHING = "hubc.solve.switching"
 _MANY = [
     f"{_SWITCHING}.search.{name}"
@@ -44,6 +50,8 @@ class Way:
                 stack.enter_context(patch(name, 0))
             for name in _MANY if self.as_if_long else ():
                 stack.enter_context(patch(name, 1))
+            for name, value in _SHORTER.items() if self.as_if_long else ():
+                stack.enter_context(patch(name, value))
             try:
                 hub = hubc.load(path, overrides=[f"solver.strategy={self.strategy}"])
                 options = {"backend": self.backend, "solver": self.solver, "gap": self.gap}

@@ -105,7 +105,7 @@ class Cutter:
                 instances.sort()
             columns = term.columns[:, instances]
             moves = self._is_free[columns]
-            kept = (moves | ~np.isnan(values[columns])).all(axis=0)
+            kept = np.asarray((moves | ~np.isnan(values[columns])).all(axis=0))
             if not isinstance(term, Greatest):
                 kept &= moves.any(axis=0)
             elif len(past := (kept & ~moves[1]).nonzero()[0]) > 1:

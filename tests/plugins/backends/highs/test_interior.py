@@ -57,6 +57,57 @@ def test_ties_are_broken_in_turn(models, seed):
     assert interior["metrics"] == approx(direct["metrics"], rel=1e-4)
 
 
+_TWO_SUPPLIES = f"""
+set hour = 0..47
+bus electricity
+grid: Grid(electricity) {{ price = by hour {[0.1 + hour % 5 / 20 for hour in range(48)]} EUR/kWh }}
+own: Supply(electricity) {{ price = 0.25 EUR/kWh }}
+store: Storage(electricity) {{ upkeep = 30 EUR/(kWh*yr); charge_efficiency = 90 %; rate = 50 %/h }}
+home: Demand(electricity) {{ load = by hour {[50 + hour * 7 % 30 for hour in range(48)]} kW }}
+"""
+
+
+def test_a_cap_of_zero_is_taken_out(models):
+    results = models.solved(_TWO_SUPPLIES + "total(grid.buy) <= 0 kWh/yr")
+    mean_load = np.mean([50 + hour * 7 % 30 for hour in range(48)])
+    assert "interior point" in results.summary["method"]
+    assert results.metrics["cost"] == approx(0.25 * 8760 * mean_load, rel=1e-4)
+
+
+def test_a_peak_breaks_ties_without_leaving_the_method(models):
+    model = _TWO_SUPPLIES + "metric peak: kW = max(grid.buy over hour)\n"
+    model += "study best: optimum(cost, total(store.charge), peak)"
+    said = []
+    direct, interior = (
+        models.solved(model, *strategy, gap=1e-8, progress=said.append).summary["studies"]["best"]
+        for strategy in ([DIRECT], [])
+    )
+    assert not [each for each in said if "hands over" in each]
+    assert interior["points"][0]["metrics"] == approx(direct["points"][0]["metrics"], rel=1e-3)
+
+
+def test_an_overlap_in_a_few_steps_is_mended_there(models):
+    # In one hour of 600, burning power in the battery would earn 0.01 EUR/kWh.
+    said = []
+    results = models.solved(
+        """
+        set hour = 0..599
+        time.weight = 1
+        bus electricity
+        grid: Grid(electricity) { price = by hour [300: -0.01, else: 0.2] EUR/kWh }
+        store: Storage(electricity) {
+          size = 10 kWh; rate = 500 %/h; charge_efficiency = 50 %
+        }
+        roof: PV(electricity) { availability = 50 %; upkeep = 1000 EUR/(kW*yr) }
+        home: Demand(electricity) { load = 100 kW }
+        """,
+        progress=said.append,
+    )
+    assert any("mending the steps" in each for each in said)
+    assert not any("round 2" in each or "tidying" in each for each in said)
+    assert results.metrics["cost"] == approx(0.2 * (599 * 100 - 10) - 0.01 * 120, rel=1e-4)
+
+
 def test_peaks_have_no_bound_of_their_own(models):
     # Half the energy is taken in each half of the day, so the peak is the mean load.
     summary = models.solved(
