@@ -11,7 +11,7 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
-from agreement import Optimum, differences, optima_in
+from agreement import DEFAULT_GAP, Optimum, differences, optima_in
 from processes import Failed, Measured, measure, print_header, print_row, run_hubc
 from settings import INTEGER_METHODS, METHODS, PEERS, best_method, methods_for
 from workloads import WORKLOADS, Workload, add_data_options, add_days_option, sources_in
@@ -126,11 +126,13 @@ def compare(name: str, folder: Path, given: argparse.Namespace) -> Iterator[str]
                 yield f"{name}, {tool}: {failure}"
                 continue
             costs = [each["cost"] for each in theirs.answers]
-            wrong = differences(optima, costs, work.gap or 0)
+            is_unknown = any(each["status"] == "unknown" for each in theirs.answers)
+            # Such a plan is right if it is within hubc's own gap, and else the peer has failed.
+            wrong = differences(optima, costs, work.gap or DEFAULT_GAP * is_unknown)
             words = ["capped"] * theirs.is_capped
             words += [found(costs, work)] * bool(costs or work.points or not words)
-            words += ["status unknown"] * any(a["status"] == "unknown" for a in theirs.answers)
-            words += ["DIFFERS" if wrong else "agrees"] * bool(costs)
+            words += ["status unknown"] * is_unknown
+            words += [("failed" if is_unknown else "DIFFERS") if wrong else "agrees"] * bool(costs)
             report(name, tool, theirs, ours, ", ".join(words))
             yield from (f"{name}, {tool}, {each}" for each in wrong)
 

@@ -130,13 +130,13 @@ def _checked(
         overrides = [
             f"{k}={str(v).lower() if isinstance(v, bool) else v}" for k, v in overrides.items()
         ]
-    text = read_text([Path(path)])
+    registry = Registry(plugins)
+    text = read_text([Path(path)], importers=registry.importers.values())
     bindings = read_overrides([overrides] if isinstance(overrides, str) else overrides)
 
     from .checking.project import Project
     from .running.workspace import Workspace
 
-    registry = Registry(plugins)
     project = Project(text, bindings, scenario, registry)
     if scenario is not None:
         chosen_from(scenario, project.scenarios, "scenario", "scenarios")

@@ -78,8 +78,10 @@ class Fault(Exception):
         return Diagnostic(self.code, self.message, self.span or fallback, self.hint, self.notes)
 
 
-def warning(code: str, message: str, span: Span | None, hint: str) -> Diagnostic:
-    return Diagnostic(code, message, span, hint, severity="warning")
+def warning(
+    code: str, message: str, span: Span | None, hint: str, notes: tuple[Note, ...] = ()
+) -> Diagnostic:
+    return Diagnostic(code, message, span, hint, notes, "warning")
 
 
 def has_errors(diagnostics: Iterable[Diagnostic]) -> bool:

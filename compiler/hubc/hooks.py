@@ -16,7 +16,7 @@ from .checking.contract import Function
 from .data.contract import Reader
 from .graph.contract import GraphFormat
 from .program.contract import ProgramFormat
-from .reading.contract import Library
+from .reading.contract import Importer, Library
 from .results.results import Exporter
 from .running.contract import Executor, StudyKind
 from .solve.contract import Backend
@@ -88,6 +88,10 @@ class Hooks(Protocol):
     @_hookspec
     def hubc_readers(self) -> Iterable[Reader]:
         """File formats for `data`."""
+
+    @_hookspec
+    def hubc_importers(self) -> Iterable[Importer]:
+        """File formats for `use` and `hubc import`."""
 
     @_hookspec
     def hubc_backends(self) -> Iterable[Backend]:

@@ -7,7 +7,7 @@ they are first used.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hubc_grammar import Span
+from hubc_grammar import Source, Span
 
 from . import limits
 from .checking.contract import Function
@@ -16,7 +16,7 @@ from .diagnostics import Diagnostic, Fault, HubError, listed, suggestion, warnin
 from .graph.contract import GraphFormat
 from .hooks import DecisionMethod, deferred, hookimpl
 from .program.contract import ProgramFormat
-from .reading.contract import Library
+from .reading.contract import Importer, Library
 from .reading.encodings import decode, encoding_of
 from .registry import Registry
 from .results.results import Exporter
@@ -123,6 +123,7 @@ __all__ = [
     "Goal",
     "GraphFormat",
     "HubError",
+    "Importer",
     "Labelled",
     "Library",
     "Method",
@@ -142,6 +143,7 @@ __all__ = [
     "Solution",
     "Solver",
     "SolverSettings",
+    "Source",
     "Span",
     "Status",
     "Study",

@@ -13,7 +13,7 @@ from .diagnostics import Diagnostic, warning
 from .graph.contract import GraphFormat
 from .hooks import Decider, DecisionMethod
 from .program.contract import ProgramFormat
-from .reading.contract import Library
+from .reading.contract import Importer, Library
 from .results.results import Exporter
 from .running.contract import Executor, StudyKind
 from .solve.contract import Backend
@@ -51,6 +51,7 @@ class Registry:
         self.libraries: dict[str, Library] = self._offered("libraries")
         self.functions: dict[str, Function] = self._offered("functions")
         self.readers: dict[str, Reader] = self._offered("readers")
+        self.importers: dict[str, Importer] = self._offered("importers")
         self.backends: dict[str, Backend] = self._offered("backends")
         self.decision_methods: dict[str, DecisionMethod] = self._offered("decision_methods")
         self.studies: dict[str, StudyKind] = self._offered(

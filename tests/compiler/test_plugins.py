@@ -11,6 +11,7 @@ from hubc.plugin import (
     DecisionMethod,
     Function,
     GraphFormat,
+    Importer,
     Library,
     Outcome,
     ProgramFormat,
@@ -60,6 +61,14 @@ def test_hubc_readers(models):
     assert (
         models.solved('data d = "d.json"\nmetric x: kW = d.x', plugins=plugins).metrics["x"] == 2000
     )
+
+
+def test_hubc_importers(models):
+    importer = Importer("watts", [".watts"], lambda source: f"let given_power = {source.text} W")
+    models.write("2500", "power.watts")
+    plugins = offering("hubc_importers", importer)
+    model = 'use "power.watts"\nmetric x: kW = given_power'
+    assert models.solved(model, plugins=plugins).metrics["x"] == 2.5
 
 
 def test_hubc_decision_methods(models):

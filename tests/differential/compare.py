@@ -15,9 +15,11 @@ from hubc.plugin import Solution
 from .hubs import OTHER, PEAK, Hub
 from .schedules import schedule_hub
 from .steps import faults_of_steps
+from .tiers import tier_hub
 from .tiny import Curved, Switching
 
 SCALES = [5e-4, 1e-2, 1e2, 2e4]  # peaks from 50 W to 2 GW
+SECONDS = 60
 _STRATEGY = "hubc_plugins.backends.linopy.strategy"
 # With these at zero, a small hub gets the methods that are meant for long horizons.
 _THRESHOLDS = [
@@ -42,6 +44,7 @@ class Way:
     solver: str | None = None
     strategy: str = "auto"
     gap: float = 1e-4
+    seconds: float | None = None
     as_if_long: bool = False
 
     def summary(self, path):
@@ -55,7 +58,7 @@ class Way:
             try:
                 hub = hubc.load(path, overrides=[f"solver.strategy={self.strategy}"])
                 options = {"backend": self.backend, "solver": self.solver, "gap": self.gap}
-                return hub.solve(**options).summary
+                return hub.solve(**options, time_limit=self.seconds).summary
             except hubc.HubError as error:
                 return {"status": "error", "diagnostics": [d.to_json() for d in error.diagnostics]}
             except Exception as error:  # a fault like any other, which must not end a long run
@@ -222,16 +225,34 @@ def range_by_highs(path):
     return highs.getInfo().mip_dual_bound, highs.getInfo().objective_function_value
 
 
+def tiers(seed, folder, solver=None):
+    """HiGHS gets limits that are far beyond any good plan, and hubc none."""
+    model, limits = tier_hub(seed)
+    (path := folder / "limited.hub").write_text(model + limits)
+    least, most = range_by_highs(path)
+    (path := folder / "model.hub").write_text(model)
+    way = Way(solver=solver, as_if_long=bool(seed % 2), seconds=SECONDS)
+    summary, fault = way.summary(path), None
+    if summary["status"] != "optimal":
+        fault = f"{summary['status']}: {[each['message'] for each in summary['diagnostics']]}"
+    elif (found := summary["objective"])["bound"] > most * (1 + 2e-6):
+        fault = f"the bound is {found['bound']}, and there is a plan for {most}"
+    elif found["value"] < least * (1 - 2e-6):
+        fault = f"the plan has {found['value']}, below the bound {least}"
+    yield Finding(str(way), summary["status"], fault)
+
+
 def steps(seed, folder, solver=None):
     for number, fault in enumerate(faults_of_steps(seed, folder / "steps.hub")):
         yield Finding(f"window {number}", "dual simplex", fault)
 
 
 KINDS = {
-    "steps": steps,
     "linear": hub_of(has_integers=False),
     "integer": hub_of(has_integers=True),
     "switching": tiny_of(Switching, room=2e-6),
     "schedules": schedules,
+    "steps": steps,
+    "tiers": tiers,
     "curved": tiny_of(Curved, room=1e-3),
 }

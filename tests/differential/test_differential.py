@@ -6,10 +6,12 @@ import pytest
 
 from differential.compare import KINDS, judged
 
+SEEDS = {"schedules": 5, "tiers": 3}  # HiGHS alone takes seconds over each of these
+
 
 @pytest.mark.parametrize(
     ("kind", "seed"),
-    [(kind, seed) for kind in KINDS for seed in range(5 if kind == "schedules" else 8)],
+    [(kind, seed) for kind in KINDS for seed in range(SEEDS.get(kind, 8))],
 )
 def test_every_way_of_solving_agrees_with_an_independent_answer(kind, seed, tmp_path):
     assert not [each for each in KINDS[kind](seed, tmp_path) if each.fault]

@@ -19,7 +19,7 @@ def page(name):
 
 def examples(path):
     found = BLOCK.findall(path.read_text(encoding="utf-8"))
-    return [block for block in found if block[0] in ("hub", "csv", "console", "python")]
+    return [block for block in found if block[0] in ("hub", "csv", "json", "console", "python")]
 
 
 @pytest.mark.parametrize("path", list(filter(examples, PAGES)), ids=lambda path: path.name)

@@ -24,6 +24,13 @@ class Axis:
 
     name: str
     labels: tuple[Label, ...] = field(repr=False, hash=False)
+    # For a set whose elements are groups of steps, as months are: the position of each step's.
+    of_steps: Array | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def first_steps(self) -> Array:
+        assert self.of_steps is not None
+        return np.asarray(np.unique(self.of_steps, return_index=True)[1])
 
     @cached_property
     def positions(self) -> dict[Label, int]:

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from .axes import Array, Axes, joined, numbering, shape_of, size_of, spread
+from .axes import Array, Axes, Axis, joined, names_of, numbering, shape_of, size_of, spread
 from .evaluate import compute
-from .nodes import Computed, Constant, Elementwise, Expr, Extreme, Linear
+from .nodes import Computed, Constant, Elementwise, Expr, Extreme, Linear, Traced
 
 
 def constant(values: ArrayLike, axes: Axes = ()) -> Constant:
@@ -24,11 +24,13 @@ def is_zero(expr: Expr) -> bool:
 
 
 def apply(operation: str, *operands: Expr) -> Expr:
+    operands = _aligned(operands)
     axes = joined(*(operand.axes for operand in operands))
     return folded(Elementwise(axes, operation, operands=operands))
 
 
 def add(*terms: Expr) -> Expr:
+    terms = _aligned(terms)
     axes = joined(*(term.axes for term in terms))
     kept = [term for term in terms if not is_zero(term)] or [constant(0.0)]
     return broadcast(kept[0] if len(kept) == 1 else apply("+", *kept), axes)
@@ -37,8 +39,31 @@ def add(*terms: Expr) -> Expr:
 def multiply(left: Expr, right: Expr) -> Expr:
     # A price of zero must not tie its flow into the cost.
     if (is_zero(left) and right.has_decisions) or (is_zero(right) and left.has_decisions):
-        return constant(0.0, joined(left.axes, right.axes))
+        return constant(0.0, joined(*(each.axes for each in _aligned((left, right)))))
     return apply("*", left, right)
+
+
+def by_groups(expr: Expr, groups: Axis) -> Expr:
+    """Data by step that stay the same within each group of steps, as data by group."""
+    of_steps, axes = groups.of_steps, expr.axes
+    if of_steps is None or not isinstance(expr, Constant) or names_of(axes[-1:]) != ("hour",):
+        return expr
+    if len(axes[-1]) != len(of_steps) or groups in axes:
+        return expr
+    picked = expr.values[..., groups.first_steps]
+    if (picked[..., of_steps] != expr.values).any():
+        return expr
+    axes = joined(axes[:-1], (groups,))
+    return Constant(axes, np.moveaxis(picked, -1, axes.index(groups)))
+
+
+def _aligned(operands: tuple[Expr, ...]) -> tuple[Expr, ...]:
+    """So that a month's peak can be multiplied by a rate that follows `month`."""
+    for operand in operands:
+        for axis in operand.axes:
+            if axis.of_steps is not None and operand.axes[-1].name != "hour":
+                return tuple(by_groups(each, axis) for each in operands)
+    return operands
 
 
 def scaled(expr: Expr, factor: float) -> Expr:
@@ -53,14 +78,14 @@ def broadcast(expr: Expr, axes: Axes) -> Expr:
     """The expression over `axes`, which has all its sets or parts of them."""
     if expr.axes == axes:
         return expr
-    if isinstance(expr, Constant):
+    if type(expr) is Constant:
         return Constant(axes, spread(expr.values, expr.axes, axes))
     return take(expr, spread(numbering(expr.axes), expr.axes, axes), axes)
 
 
 def take(expr: Expr, elements: Array, axes: Axes) -> Expr:
     """An expression over `axes` whose elements are the numbered ones of `expr`."""
-    if isinstance(expr, Constant):
+    if type(expr) is Constant:
         return Constant(axes, expr.values.ravel()[elements.ravel()].reshape(shape_of(axes)))
     return gather(expr, numbering(axes), elements, axes)
 
@@ -80,27 +105,34 @@ def sum_onto(expr: Expr, axes: Axes) -> Expr:
     return gather(expr, spread(numbering(axes), axes, expr.axes), numbering(expr.axes), axes)
 
 
-def extreme(operation: Literal["max", "min"], expr: Expr, targets: Array, axes: Axes) -> Expr:
+def extreme(
+    operation: Literal["max", "min"],
+    expr: Expr,
+    targets: Array,
+    axes: Axes,
+    sources: Array | None = None,
+) -> Expr:
     """Over `axes`: the greatest or least of the elements that `targets` sends to each."""
-    groups = _incidence(targets, numbering(expr.axes), (size_of(axes), expr.size), 1.0)
+    sources = numbering(expr.axes) if sources is None else sources
+    groups = _incidence(targets, sources, (size_of(axes), expr.size), 1.0)
     return folded(Extreme(axes, operation, groups, operands=(expr,)))
 
 
-def computed(name: str, function: Callable[[Array], float], expr: Expr) -> Expr:
-    return folded(Computed((), name, function, operands=(expr,)))
+def computed(name: str, function: Callable[..., float], *operands: Expr) -> Expr:
+    return folded(Computed((), name, function, operands=operands))
 
 
 def patched(pieces: Iterable[tuple[Array, Expr]], axes: Axes) -> Expr:
     """One expression from several, each of which fills the elements of its mask."""
     parts = [(mask, broadcast(piece, axes)) for mask, piece in pieces]
-    data = [(mask, piece.values) for mask, piece in parts if isinstance(piece, Constant)]
+    data = [(mask, piece.values) for mask, piece in parts if type(piece) is Constant]
     values = np.zeros(shape_of(axes), data[0][1].dtype if data else float)
     for mask, piece_values in data:
         values[mask] = piece_values[mask]
     decided = [
         gather(piece, np.flatnonzero(mask), np.flatnonzero(mask), axes)
         for mask, piece in parts
-        if not isinstance(piece, Constant)
+        if type(piece) is not Constant
     ]
     return add(Constant(axes, values), *decided) if decided else Constant(axes, values)
 
@@ -116,4 +148,9 @@ def _incidence(
 
 def folded(node: Expr) -> Expr:
     data = [operand.values for operand in node.operands if isinstance(operand, Constant)]
-    return Constant(node.axes, compute(node, data)) if len(data) == len(node.operands) else node
+    if len(data) < len(node.operands):
+        return node
+    values = compute(node, data)
+    if values.dtype.kind == "f" and any(isinstance(each, Traced) for each in node.operands):
+        return Traced(node.axes, values, node)
+    return Constant(node.axes, values)

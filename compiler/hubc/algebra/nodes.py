@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 from typing import Literal
 
 from scipy.sparse import csr_array
@@ -52,6 +53,13 @@ class Constant(Expr):
     """Numbers, truth values or labels."""
 
     values: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Traced(Constant):
+    """Numbers that keep the expression they came from, so that a payment can be found in them."""
+
+    source: Expr = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +120,9 @@ class Computed(Expr):
     function: Callable[..., Array | float]
 
 
-def walk(roots: Iterable[Expr]) -> Iterator[Expr]:
+def walk(
+    roots: Iterable[Expr], operands: Callable[[Expr], tuple[Expr, ...]] = attrgetter("operands")
+) -> Iterator[Expr]:
     """Every node under the roots, once, operands before their users."""
     seen: set[Expr] = set()
     waiting = [(root, False) for root in reversed(list(roots))]
@@ -123,4 +133,4 @@ def walk(roots: Iterable[Expr]) -> Iterator[Expr]:
         elif node not in seen:
             seen.add(node)
             waiting.append((node, True))
-            waiting.extend((operand, False) for operand in reversed(node.operands))
+            waiting.extend((operand, False) for operand in reversed(operands(node)))

@@ -55,7 +55,10 @@ def assemble(checker: Checker) -> Model | None:
     for key in entries:
         if isinstance(key, Key) and key.is_parameter and not key.is_asked_about:
             _attempt(key)
+    read = [each.quantity.expr for each in metrics.values()]
+    read += [objective.quantity.expr] if objective else []
     with suppress(Reported):
+        cash_flow = checker.accounts.cash_flow() if "cost" in metrics else None
         model = Model(
             graph,
             module.equations,
@@ -64,6 +67,8 @@ def assemble(checker: Checker) -> Model | None:
             objective,
             checker.findings.currency,
             tuple(checker.findings.assumptions),
+            cash_flow,
+            checker.accounts.appraisals_in(read),
         )
         is_complete = (
             len(components) == len(model.components) == len(module.symbols.names(s.Component))
@@ -97,7 +102,7 @@ def _check_settings(checker: Checker) -> None:
     time, finance = checker.time, checker.finance
     for owner, names in (
         (time, ("axes", "cyclic", "year_spans", "weight")),
-        (finance, ("rate", "capital", "horizon")),
+        (finance, ("rate", "capital", "horizon", "tax_rate")),
         (checker.uncertainty, ("scale",)),
     ):
         for name in names:

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from functools import cached_property
 
 from hubc.algebra.axes import TIME_SETS, Axes, Axis
-from hubc.units import parse_unit
+from hubc.algebra.nodes import Constant
+from hubc.units import YEAR, parse_unit
 from hubc_grammar import syntax as s
 
 from .declarations.components import DeclaredComponent
@@ -40,14 +41,17 @@ class Checker:
         self.findings = Findings()
         self.module = Module(self, layers, sources.text.libraries)
         self.time, self.uncertainty = Time(self.module), Uncertainty(self.module)
-        self.finance = Finance(self.module, self.time)
-        self.cost = Sum.cost(self.module, parse_unit("money/yr"))
+        self.finance = Finance(self.module, self.time, self._lives)
+        self.cost = Sum.cost(self.module, parse_unit("money/yr"), self.finance.tax_on)
+        self.accounts: Accounts = Accounts(
+            self.cost, self.finance, self.findings, lambda name: self._read(name).accounts
+        )
         self.scenarios_read: dict[str, None] = {}
         self._libraries: dict[str, Module] = {}
 
     @cached_property
     def builtins(self) -> dict[str, Meaning]:
-        return builtins(self._accounts(), self.uncertainty, self.sources.plugins.functions)
+        return builtins(self.accounts, self.uncertainty, self.sources.plugins.functions)
 
     def declare(self, stated: Stated[s.Declaration]) -> Meaning:
         return declare(stated, self.module, self.time, lambda name: self._read(name).module)
@@ -94,12 +98,23 @@ class Checker:
     def is_calendar_of_days(self) -> bool:
         return self.time.is_calendar_of_days
 
+    def months(self) -> Constant:
+        return self.time.of_date("month")
+
+    def is_fed(self, bus: str, apart_from: object) -> bool:
+        others = (e for e in self.components() if e is not apart_from and not e.removed)
+        return any(
+            each.wire(name).bus.name == bus
+            for each in others
+            for name, port in each.tech.ports.items()
+            if not port.statement.is_input
+        )
+
     def _read(self, scenario: str) -> Checker:
         self.scenarios_read[scenario] = None
         return self._checker_of(scenario)
 
-    def _accounts(self) -> Accounts:
-        def of_scenario(name: str) -> Accounts:
-            return self._read(name)._accounts()
-
-        return Accounts(self.scenario, self.cost, self.finance, self.findings, of_scenario)
+    def _lives(self) -> list[float]:
+        keys = [each.key("life") for each in self.components()]
+        lives = [key.meaning().value() for key in keys if key and key.bindings]
+        return [float(each.data("`life`").values.max()) for each in lives if each.dimension == YEAR]

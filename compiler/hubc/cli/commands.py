@@ -14,7 +14,7 @@ from hubc.diagnostics import Diagnostic, HubError, has_errors
 from hubc.results.document import document
 from hubc.results.folder import check_destination
 
-from . import data, decide, editor, fmt, new, report, techs, testing
+from . import data, decide, editor, fmt, importing, new, report, techs, testing
 from .explanation import component_text, program_text
 from .options import (
     AsJson,
@@ -37,7 +37,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for group in (new, report, decide, data, techs, testing, fmt, editor):
+for group in (new, report, decide, data, importing, techs, testing, fmt, editor):
     app.add_typer(group.app)
 
 

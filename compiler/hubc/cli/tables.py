@@ -63,6 +63,9 @@ def _tables(summary: Json) -> Iterator[Table | str]:
             yield _values(
                 f"{metric.capitalize()} by kind", parts, dict.fromkeys(parts, units[metric])
             )
+    for name, bill in summary.get("bills", {}).items():
+        if len(charges := {n: each["yearly"] for n, each in bill["charges"].items()}) > 1:
+            yield _values(f"Bill of {name}", charges, dict.fromkeys(charges, f"{bill['unit']}/yr"))
     yield _values("Metric", summary["metrics"], units)
     for name, study in summary["studies"].items():
         columns = study["table"]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from hubc.checking.project import Project
 from hubc.diagnostics import Diagnostic, HubError
+from hubc.reading.contract import Importer
 from hubc.reading.files import read_text
 from hubc.registry import Registry
 from hubc.running.workspace import Workspace
@@ -19,9 +20,12 @@ class Analysis:
 
 
 def analyse(path: Path, unsaved: Mapping[Path, str], registry: Registry) -> Analysis:
+    importers = list(registry.importers.values())
     try:
-        read_text([path], unsaved=unsaved)
-        text = read_text([_model_of(path, unsaved)], unsaved=unsaved)
+        read_text([path], unsaved=unsaved, importers=importers)
+        text = read_text(
+            [_model_of(path, unsaved, importers)], unsaved=unsaved, importers=importers
+        )
     except HubError as error:
         return Analysis(error.diagnostics, None)
     workspace = Workspace(project := Project(text, (), None, registry), registry)
@@ -32,12 +36,12 @@ def analyse(path: Path, unsaved: Mapping[Path, str], registry: Registry) -> Anal
     return Analysis(workspace.diagnostics, project)
 
 
-def _model_of(path: Path, unsaved: Mapping[Path, str]) -> Path:
+def _model_of(path: Path, unsaved: Mapping[Path, str], importers: list[Importer]) -> Path:
     """A file that others `use` may lack their names, so the largest of those is checked instead."""
     users = {path: 0}
     for other in sorted({*path.parent.glob("*.hub"), *path.parent.parent.glob("*.hub")} - {path}):
         with suppress(HubError):
-            files = read_text([other], unsaved=unsaved).files.values()
+            files = read_text([other], unsaved=unsaved, importers=importers).files.values()
             if path in map(Path.resolve, files):
                 users[other] = len(files)
     return max(users, key=users.__getitem__)

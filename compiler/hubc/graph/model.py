@@ -8,11 +8,12 @@ from typing import Literal
 import networkx as nx
 
 from hubc.algebra.axes import Array, Axes
-from hubc.algebra.nodes import Constant, Expr, Variable
+from hubc.algebra.nodes import Constant, Expr, Variable, walk
 from hubc.diagnostics import Note
 from hubc.units import Unit
 from hubc_grammar import Span
 
+from .accounts import Appraisal, CashFlow, Charge
 from .timeline import Timeline
 
 Relation = Literal["<=", "==", ">="]
@@ -129,6 +130,7 @@ class Equations:
     expectations: list[Expectation] = field(default_factory=list)
     stores: list[Store] = field(default_factory=list)
     chances: list[Chance] = field(default_factory=list)
+    bill: list[Charge] = field(default_factory=list)
     # Every `var` and port, bound or not.
     reported: dict[str, Quantity] = field(default_factory=dict)
 
@@ -193,6 +195,8 @@ class Model:
     objective: Objective | None
     currency: str
     assumptions: tuple[str, ...]
+    cash_flow: CashFlow | None = None  # if it has costs
+    appraisals: dict[str, Appraisal] = field(default_factory=dict)  # by baseline
 
     @property
     def buses(self) -> list[Bus]:
@@ -217,6 +221,18 @@ class Model:
             for each in self.components
             if (size := each.equations.reported.get("size"))
         }
+
+    @property
+    def capacities(self) -> list[Quantity]:
+        """The sizes, and the power of each store that has one of its own."""
+        reported = (each.equations.reported for each in self.components)
+        return [own[key] for own in reported for key in ("size", "power_size") if key in own]
+
+    @property
+    def design(self) -> list[Variable]:
+        """The decisions on which the capacities rest."""
+        nodes = walk(each.expr for each in self.capacities)
+        return [node for node in nodes if isinstance(node, Variable)]
 
     def inflows(self, node: str) -> list[tuple[str, Port]]:
         return [(other, port) for other, _, port in self.graph.in_edges(node, data="port")]

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 
+import numpy as np
+
 from hubc.algebra.axes import Array, Axes, labels_at, place, spread, without
 from hubc.algebra.nodes import Constant
 
@@ -49,6 +51,14 @@ class Timeline:
     cyclic: bool
     calendar: Calendar | None
     clustering: Clustering | None = None
+
+    def has_days_of(self, other: Timeline) -> bool:
+        """Whether both ask for the same typical days of the same calendar."""
+        own, theirs = self.clustering, other.clustering
+        if not (own and theirs and self.calendar and other.calendar):
+            return False
+        is_alike = (own.count, own.kept, self.cyclic) == (theirs.count, theirs.kept, other.cyclic)
+        return is_alike and np.array_equal(self.calendar.local, other.calendar.local)
 
     def without(self, names: Iterable[str]) -> Timeline:
         return replace(self, axes=without(self.axes, names))

@@ -19,7 +19,7 @@ from .lowering import checked_finite
 from .nonlinear import NonlinearLowering
 from .problem import Problem
 from .program import Program
-from .terms import Univariate
+from .terms import Greatest, Univariate
 
 
 class Compiled:
@@ -73,7 +73,7 @@ class Compiled:
             with lowering.at("objective", objective.quantity.origin):
                 cost = checked_finite(lowering.affine(view(objective.quantity.expr)), ())
                 lowering.draft.objective = cost.times(-1 if objective.maximize else 1)
-        return lowering.problem()
+        return _without_unread_maxima(lowering.problem())
 
     def starting(self, problem: Problem, plan: Evaluation, values: Array | None) -> Problem:
         """From a plan, and from the `values` of all its columns if they are known."""
@@ -91,3 +91,20 @@ class Compiled:
             term.node: values[term.columns[0]].reshape(term.node.shape) for term in approximated
         }
         return Evaluation(decisions, self.resolve, given, self.view if self.program.days else None)
+
+
+def _without_unread_maxima(problem: Problem) -> Problem:
+    """A tariff has a peak in every period, but charges for only some. The others cost rows."""
+    if not any(isinstance(term, Greatest) for term in problem.terms):
+        return problem
+    is_read = problem.cost != 0
+    is_read[problem.matrix.indices] = True
+    for term in problem.terms:
+        is_read[term.columns[isinstance(term, Greatest) :]] = True
+    terms, unread = [], np.zeros_like(is_read)
+    for term in problem.terms:
+        if isinstance(term, Greatest):
+            unread[term.columns[0]] = ~is_read[term.columns[0]]
+            term = term.taken(np.flatnonzero(is_read[term.columns[0]]))
+        terms += [term] if term.columns.size else []
+    return replace(problem.fixed(unread, np.zeros(len(unread))), terms=tuple(terms))

@@ -1,6 +1,6 @@
 """The program: all variables and equations, gathered by walking the graph."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from hubc.algebra import build
@@ -8,7 +8,7 @@ from hubc.algebra.axes import Axes, joined, numbering, size_of, spread
 from hubc.algebra.nodes import Expr, Variable
 from hubc.graph.model import Bus, Constraint, Exclusion, Model, Origin, Port, Requirement
 
-from .typical_days.clustering import choose_days
+from .typical_days.clustering import Days, choose_days
 from .typical_days.equations import TypicalDays
 from .typical_days.folding import Folding
 
@@ -29,9 +29,13 @@ class Program:
         yield from ((each.condition, each.origin) for each in self.requirements)
 
 
-def build_program(model: Model) -> Program:
+def shared_days(models: Sequence[Model]) -> Days | None:
+    return choose_days([(model, full_program(model).constraints) for model in models])
+
+
+def build_program(model: Model, days: Days | None) -> Program:
     full = full_program(model)
-    if (days := choose_days(model, full.constraints)) is None:
+    if days is None:
         return full
     stores = [store for part in model.parts for store in part.stores]
     typical = TypicalDays(days, full.variables, full.constraints, stores, model.timeline.cyclic)

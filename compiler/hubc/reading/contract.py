@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
+from hubc_grammar import Source
 
 
 @dataclass(frozen=True)
@@ -14,3 +16,12 @@ class Library:
     name: str
     files: Sequence[Path]
     automatic: bool = False
+
+
+@dataclass(frozen=True)
+class Importer:
+    """Turns a file of another format into `.hub` text, for `use "file"` and `hubc import`."""
+
+    name: str
+    suffixes: Sequence[str]
+    convert: Callable[[Source], str]  # it raises a `Fault` with a span in the source

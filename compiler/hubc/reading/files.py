@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hubc import limits
-from hubc.diagnostics import Diagnostic, Fault, HubError, suggestion
+from hubc.diagnostics import Diagnostic, Fault, HubError, Note, suggestion
 from hubc_grammar import Source, Span, parse
 from hubc_grammar import syntax as s
 
+from .contract import Importer
 from .encodings import decode
 
 
@@ -23,13 +24,17 @@ class Text:
 
 
 def read_text(
-    paths: Iterable[Path], *, library: str | None = None, unsaved: Mapping[Path, str] | None = None
+    paths: Iterable[Path],
+    *,
+    library: str | None = None,
+    unsaved: Mapping[Path, str] | None = None,
+    importers: Iterable[Importer] = (),
 ) -> Text:
     """Parse files and all that they include, or raise every mistake in them.
 
     `unsaved` has an editor's texts, by their resolved paths.
     """
-    reader = _Reader(library, unsaved or {})
+    reader = _Reader(library, unsaved or {}, importers)
     for path in paths:
         reader.include(path, None, ())
     if reader.diagnostics:
@@ -84,6 +89,18 @@ def read_bytes(path: Path, most: int) -> bytes:
         raise Fault("file", f"cannot read `{path}`: {reason}", hint="check the path") from error
 
 
+def imported(path: Path, importer: Importer, asked_at: Span | None = None) -> tuple[Source, Source]:
+    """The file, and its `.hub` text. That counts as a library's, as the user has not written it."""
+    file = Source(str(path), decode(read_bytes(path, limits.MODEL_BYTES), str(path)))
+    try:
+        return file, Source(f"<hubc import {path.name}>", importer.convert(file), library=True)
+    except Fault as fault:
+        if asked_at:
+            fault.notes += (Note("here", fault.span),) if fault.span else ()
+            fault.span, fault.message = asked_at, f"in `{path.name}`, {fault.message}"
+        raise
+
+
 def beside(path: Path, relative: str) -> Path:
     """A path that a file states, which is relative to that file."""
     # Windows writes a path with backslashes.
@@ -101,8 +118,11 @@ def _parse(source: Source) -> tuple[s.Block, list[Diagnostic]]:
 
 
 class _Reader:
-    def __init__(self, library: str | None, unsaved: Mapping[Path, str]) -> None:
+    def __init__(
+        self, library: str | None, unsaved: Mapping[Path, str], importers: Iterable[Importer]
+    ) -> None:
         self.library, self.unsaved = library, unsaved
+        self.importers = {suffix: each for each in importers for suffix in each.suffixes}
         self.statements: list[s.Statement] = []
         self.libraries: list[s.Name] = []
         self.files: dict[Source, Path] = {}
@@ -119,11 +139,14 @@ class _Reader:
             if any(path.resolve() == other.resolve() for other in self.files.values()):
                 return
             name = f"<{self.library}>/{path.name}" if self.library else str(path)
-            source = Source(name, decode(content, name), library=self.library is not None)
+            if asked_at and (importer := self.importers.get(path.suffix.lower())):
+                file, source = imported(path, importer, asked_at)
+            else:
+                file = source = Source(name, decode(content, name), self.library is not None)
         except Fault as fault:
             self.diagnostics.append(fault.diagnostic(asked_at))
             return
-        self.files[source] = path
+        self.files[file] = path
         statements, diagnostics = _parse(source)
         self.diagnostics += diagnostics
         for statement in statements:

@@ -11,6 +11,7 @@ from hubc.running.workspace import Workspace
 from hubc.solve.plan import Plan
 from hubc.solve.solution import Status
 
+from .accounts import missing_measures
 from .arrays import plan_arrays, points_arrays
 from .document import Json, document
 from .labelled import Arrays
@@ -61,6 +62,7 @@ def collect(
             statuses.append(plan.status)
             diagnostics += plan.diagnostics
             found |= describe_plan(plan)
+            diagnostics += missing_measures(plan) if plan.is_solved else ()
             data = plan_arrays(plan) if plan.is_solved else data
         if typical := describe_typical_days(session, plan, diagnostics):
             found["typical_days"] = typical

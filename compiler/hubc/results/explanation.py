@@ -17,6 +17,7 @@ from hubc.rewrites.rewriter import Rewriter
 from hubc.running.scenario_session import ScenarioSession
 from hubc.solve.solution import Effort, Method
 from hubc.solve.switching.search import WINDOWS, has_many_switches
+from hubc.solve.tiers.search import TIERS, has_falling_tiers
 from hubc_grammar import Span
 from hubc_grammar import syntax as s
 
@@ -63,6 +64,8 @@ def _methods(session: ScenarioSession, rewriter: Rewriter) -> Iterator[tuple[str
         and not rewriter.nonlinear
     ):
         yield "first", WINDOWS
+    if settings.strategy != "direct" and has_falling_tiers(rewriter.problem, rewriter):
+        yield "first", TIERS
     if settings.binaries == "all" or with_curves:
         rewriter.enforce_where_bounded()
     is_lazy = any(

@@ -62,7 +62,9 @@ class Results:
         return dict(self.summary["sizes"])
 
     def table(self, name: str) -> pd.DataFrame:
-        """A tidy table: `sizes`, `flows`, `variables`, `metrics`, `parts`, `shares` or `prices`."""
+        """A tidy table: `sizes`, `flows`, `variables`, `metrics`, `parts`, `shares`, `prices`,
+        `cash_flow` or `bills`.
+        """
         from .tables import TABLES, table
 
         if name not in TABLES:

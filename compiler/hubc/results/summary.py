@@ -14,6 +14,7 @@ from hubc.graph.model import Metric, Model, Quantity
 from hubc.running.outcome import Outcome
 from hubc.solve.plan import Plan
 
+from .accounts import describe_accounts, describe_bills, nested
 from .document import Json
 
 
@@ -57,7 +58,8 @@ def describe_topology(model: Model) -> Json:
 def describe_baseline(plan: Plan) -> Json:
     """Only the metrics that are sums. A formula might ask for yet another solve."""
     sums = {name: m.quantity for name, m in plan.model.metrics.items() if m.shares}
-    return {"objective": _objective(plan), "metrics": {n: _keyed(plan, q) for n, q in sums.items()}}
+    metrics = {name: _keyed(plan, quantity) for name, quantity in sums.items()}
+    return {"objective": _objective(plan), "metrics": metrics, **plain(describe_bills(plan))}
 
 
 def describe_plan(plan: Plan) -> Json:
@@ -76,6 +78,7 @@ def describe_plan(plan: Plan) -> Json:
         "parts": {name: _shares(plan, metric, "part") for name, metric in sums.items()},
         "shares": {name: _shares(plan, metric, "component") for name, metric in sums.items()},
         "price_kind": plan.price_kind,
+        **plain(describe_accounts(plan)),
     }
 
 
@@ -163,14 +166,6 @@ def _objective(plan: Plan) -> Json | None:
 
 
 def _keyed(plan: Plan, quantity: Quantity) -> Any:
-    def nested(values: Any, axes: Axes) -> Any:
-        if not axes:
-            return values
-        return {
-            str(label): nested(each, axes[1:])
-            for label, each in zip(axes[0].labels, values, strict=True)
-        }
-
     return nested(plain(as_declared(plan, quantity)), declared_axes(quantity))
 
 

@@ -22,13 +22,25 @@ from .wording import flattened
 if TYPE_CHECKING:
     import pandas as pd
 
-TABLES = ("sizes", "flows", "variables", "metrics", "prices", "parts", "shares")
+TABLES = (
+    "sizes",
+    "flows",
+    "variables",
+    "metrics",
+    "prices",
+    "parts",
+    "shares",
+    "cash_flow",
+    "bills",
+)
 _SPLITS = {"parts": "part", "shares": "component"}
 _LAST = (*TIME_SETS, "time", "value", "unit")
 _NUMBER = "%.10g"
 
 
 def table(name: str, summary: Json, plan: Arrays) -> Columns | Tidy:
+    if name in ("cash_flow", "bills"):
+        return Columns.of_rows(list((_cash_flow if name == "cash_flow" else _bills)(summary)))
     if name not in _SPLITS:
         return Tidy(plan, name.removesuffix("s"))
     rows = []
@@ -40,13 +52,45 @@ def table(name: str, summary: Json, plan: Arrays) -> Columns | Tidy:
             for key, values in split.items()
             for labels, value in flattened(values)
         ]
-    headings = _in_order(heading for row in rows for heading in row)
-    return Columns({heading: [row.get(heading) for row in rows] for heading in headings})
+    return Columns.of_rows(rows)
+
+
+def _cash_flow(summary: Json) -> Iterator[Json]:
+    flows = {"plan": summary["cash_flow"]} if "cash_flow" in summary else {}
+    flows |= {name: each["baseline"] for name, each in summary.get("appraisals", {}).items()}
+    for name, flow in flows.items():
+        for year, net in enumerate(flow["net"]):
+            items = {item: values[year] for item, values in flow["items"].items()}
+            yield {"of": name, "project_year": year, **items, "net": net, "unit": flow["unit"]}
+
+
+def _bills(summary: Json) -> Iterator[Json]:
+    """Without a calendar, there is one row for the year."""
+    for name, plan in {"plan": summary, **summary.get("baselines", {})}.items():
+        for component, bill in plan.get("bills", {}).items():
+            for charge, amounts in bill["charges"].items():
+                for labels, value in flattened(amounts.get("monthly", amounts["yearly"])):
+                    others, month = (
+                        (labels[:-1], labels[-1]) if "monthly" in amounts else (labels, None)
+                    )
+                    yield {
+                        "of": name,
+                        "component": component + f"[{', '.join(others)}]" * bool(others),
+                        "charge": charge,
+                        "month": month,
+                        "value": value,
+                        "unit": bill["unit"] + "/yr" * (month is None),
+                    }
 
 
 @dataclass(frozen=True)
 class Columns:
     cells: Mapping[str, Sequence[Any]]
+
+    @classmethod
+    def of_rows(cls, rows: Sequence[Json]) -> Columns:
+        headings = _in_order(heading for row in rows for heading in row)
+        return cls({heading: [row.get(heading) for row in rows] for heading in headings})
 
     def to_pandas(self) -> pd.DataFrame:
         import pandas as pd

@@ -58,7 +58,8 @@ def describe_replay(plan: Plan, replay: Replay) -> tuple[Json, list[Diagnostic]]
         hint = "use more typical days, allow more time, or set `time.replay = false`"
         return found, [warning("replay", message, None, hint)]
     described, warnings = describe_plan(replayed), []
-    found |= {key: described[key] for key in ("objective", "metrics")}
+    kept = "objective", "metrics", "cash_flow", "appraisals", "bills"
+    found |= {key: described[key] for key in kept if key in described}
     if replayed.objective and (true := replayed.value(replayed.objective.quantity)):
         found["error"] = (plan.value(replayed.objective.quantity) - true) / abs(true)
     shortfalls = {bus: _shortfall(replayed, quantity) for bus, quantity in replay.unmet.items()}

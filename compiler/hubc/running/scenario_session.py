@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any, TypeVar
 
+import numpy as np
+
 from hubc.algebra import build
 from hubc.algebra.axes import Array
-from hubc.algebra.nodes import Reference
+from hubc.algebra.nodes import Reference, Variable
 from hubc.checking.lazy import Reported
 from hubc.checking.names.evaluator import Evaluator
 from hubc.diagnostics import Diagnostic, Fault, HubError, Note
@@ -56,7 +58,8 @@ class ScenarioSession(Session):
         self.outcomes: dict[str, Outcome] = {}
         self._quantities: dict[Goal, Quantity] = {}
         self._latest: Plan | None = None
-        run.sessions[scenario, changes] = self
+        self._held: dict[Variable, Array] = {}
+        run.sessions.setdefault((scenario, changes), self)
 
     @property
     def model(self) -> Model:
@@ -138,6 +141,17 @@ class ScenarioSession(Session):
         workspace = self._workspace.variant(tuple(bindings), self._scenario)
         return ScenarioSession(workspace, self._scenario, self._run, key)
 
+    def holding(self, design: Mapping[str, Array]) -> Session:
+        other = ScenarioSession(self._workspace, self._scenario, self._run, self._changes)
+        other._held = {each: design[each.name] for each in self.model.design if each.name in design}
+        for variable, values in other._held.items():
+            if values.shape != variable.shape:
+                message = f"`{variable.name}` has other sets here than in the design"
+                raise HubError(
+                    [Diagnostic("study", message, hint="sweep what leaves the sets alone")]
+                )
+        return other
+
     def outcome(self, study: str) -> Outcome:
         if study not in self.outcomes:
             if study not in self._checked.studies:
@@ -176,7 +190,19 @@ class ScenarioSession(Session):
             return self._run.session_of(plan.model).replay(plan)
         with self.doing("replaying the sizes"), self._effort() as effort:
             effort = effort if self.settings.time_limit else effort.within(SECONDS_WITHOUT_LIMIT)
-            return replay(self._optimiser, plan, effort)
+            return replay(self._optimiser, plan, effort, self._resolve_replayed)
+
+    @cached_property
+    def _replayed_optimum(self) -> Plan:
+        is_clustered = self.optimum.is_solved and self.compiled.program.days
+        return self.replay(self.optimum).plan if is_clustered else self.optimum
+
+    def _resolve_replayed(self, reference: Reference) -> Array:
+        with self.doing(f"the scenario {reference.scenario}"):
+            plan = self.scenario(reference.scenario)._replayed_optimum
+        return (
+            plan.evaluate(reference.target) if plan.evaluate else np.full(reference.shape, np.nan)
+        )
 
     @contextmanager
     def doing(self, what: str) -> Iterator[None]:
@@ -189,9 +215,9 @@ class ScenarioSession(Session):
 
     @cached_property
     def compiled(self) -> Compiled:
-        if compiled := self._checked.compiled:
-            return compiled.resolving(self._resolve)
-        return Compiled(self._checked.program, self._resolve)
+        compiled = self._checked.compiled or Compiled(self._checked.program, self._resolve)
+        compiled = compiled.resolving(self._resolve)
+        return compiled.holding(self._held) if self._held else compiled
 
     @cached_property
     def setup(self) -> Setup:

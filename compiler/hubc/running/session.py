@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, TypeVar
 
+from hubc.algebra.axes import Array
 from hubc.diagnostics import Diagnostic, HubError
 from hubc.graph.model import Model, Objective, Quantity
 from hubc.program.compiled import Compiled
@@ -76,6 +77,10 @@ class Session(ABC):
     @abstractmethod
     def changed(self, *changes: Change | str) -> Session:
         """The session of this scenario with other values, each as `--set` would give it."""
+
+    @abstractmethod
+    def holding(self, design: Mapping[str, Array]) -> Session:
+        """The same session with its sizes held at those of a `Plan.design`."""
 
     @abstractmethod
     def outcome(self, study: str) -> Outcome:

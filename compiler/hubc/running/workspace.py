@@ -13,7 +13,8 @@ from hubc.checking.project import Project
 from hubc.diagnostics import Diagnostic, HubError, has_errors, in_order
 from hubc.graph.model import Model, Origin
 from hubc.program.compiled import Compiled
-from hubc.program.program import Program, build_program
+from hubc.program.program import Program, build_program, shared_days
+from hubc.program.typical_days.clustering import Days
 from hubc_grammar import syntax as s
 
 from .contract import RunningPlugins
@@ -43,6 +44,7 @@ class Workspace:
     def __init__(self, project: Project, plugins: RunningPlugins) -> None:
         self.project, self.plugins = project, plugins
         self._checked: dict[str | None, Checked | None] = {}
+        self._declared: dict[str | None, dict[str, Declared]] = {}
         self._diagnostics: list[Diagnostic] = []
 
     @property
@@ -85,10 +87,10 @@ class Workspace:
         checker = self.project.checker(scenario)
         model = self.project.model(scenario)
         settings = read_settings(checker, self.plugins.backends)
-        studies = declare_studies(self.project, checker, self.plugins.studies)
+        studies = self._studies(scenario)
         if model is None:
             return None
-        checked = Checked(model, build_program(model), settings, studies, None)
+        checked = Checked(model, build_program(model, self._days(model)), settings, studies, None)
         try:
             if any(checked.references()):
                 return checked
@@ -98,6 +100,28 @@ class Workspace:
             self._diagnostics += error.diagnostics
             return None
         return Checked(model, checked.program, settings, studies, compiled)
+
+    def _studies(self, scenario: str | None) -> dict[str, Declared]:
+        if scenario not in self._declared:
+            checker, kinds = self.project.checker(scenario), self.plugins.studies
+            self._declared[scenario] = declare_studies(self.project, checker, kinds)
+        return self._declared[scenario]
+
+    def _days(self, model: Model) -> Days | None:
+        """Scenarios that are compared share their typical days, or the days would make a saving."""
+        if not model.timeline.clustering:
+            return None
+        names = [own := self.project.scenario]
+        for name in names:
+            with suppress(Reported):
+                self.project.model(name)
+                studies = self._studies(name).values() if name == own else ()
+                named = [scenario for each in studies for scenario in each.scenarios]
+                named += self.project.checker(name).scenarios_read
+                names += [each for each in dict.fromkeys(named) if each not in names]
+        models = filter(None, map(self.project.model, names))
+        alike = [each for each in models if each.timeline.has_days_of(model.timeline)]
+        return shared_days(alike if any(each is model for each in alike) else [model])
 
     def _refuse_circles(self, scenario: str | None, chain: tuple[str | None, ...]) -> None:
         checked, chain = self._checked.get(scenario), (*chain, scenario)

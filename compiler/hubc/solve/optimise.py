@@ -133,7 +133,7 @@ class _Optimisation:
     def _tidied(self, values: Array, effort: Effort) -> Array:
         """An equally good plan that builds no more than it needs."""
         effort = replace(effort, breaks_ties=False)
-        sizes = (size.expr for size in self.model.sizes.values())
+        sizes = (size.expr for size in self.model.capacities)
         columns = [self.compiled.columns[size] for size in sizes if isinstance(size, Variable)]
         columns_of_sizes = np.concatenate([np.zeros(0, int), *columns])
         smaller = with_least_sizes(self.task, columns_of_sizes, values, effort)

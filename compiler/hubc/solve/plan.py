@@ -45,6 +45,12 @@ class Plan:
         """For a plan from `breaks_ties`: whether the search among the ties came to its end."""
         return self.status == "optimal" or self.method == TIES_AT_FIXED_SWITCHES
 
+    @property
+    def design(self) -> dict[str, Array]:
+        """The decisions on which its sizes rest, by name, for `Session.holding`."""
+        assert self.evaluate is not None, "this plan has no decisions"
+        return {each.name: self.evaluate(each) for each in self.model.design}
+
     def values(self, quantity: Quantity) -> Array:
         """A quantity's values in this plan, in its own unit."""
         assert self.evaluate is not None, "this plan has no decisions"

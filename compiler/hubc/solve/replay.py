@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 
 from hubc.algebra import build
 from hubc.algebra.axes import Array, names_of
-from hubc.algebra.nodes import Variable, walk
+from hubc.algebra.evaluate import Resolver
+from hubc.algebra.nodes import Variable
 from hubc.graph.model import Constraint, Model, Objective, Quantity
 from hubc.program.compiled import Compiled
 from hubc.program.program import Program, full_program
@@ -24,14 +25,15 @@ class Replay:
     unmet: dict[str, Quantity] = field(default_factory=dict)  # by bus, if the sizes fall short
 
 
-def replay(optimiser: Optimiser, plan: Plan, effort: Effort) -> Replay:
+def replay(optimiser: Optimiser, plan: Plan, effort: Effort, resolve: Resolver) -> Replay:
+    """`resolve` reads other scenarios on the whole calendar too, so that like meets like."""
     model, program = optimiser.model, full_program(optimiser.model)
     if effort.seconds_left < _BUILDING_SECONDS * sum(each.size for each in program.variables):
         return Replay(Plan(model, "stopped"))
     design = _design(plan, program)
 
     def holding(program: Program) -> Optimiser:
-        compiled = Compiled(program, optimiser.compiled.resolve).holding(design)
+        compiled = Compiled(program, resolve).holding(design)
         return replace(optimiser, compiled=compiled, explains=False)
 
     found = holding(program).optimise(plan.objective, (), effort, None)
@@ -57,7 +59,7 @@ def replay(optimiser: Optimiser, plan: Plan, effort: Effort) -> Replay:
 def _design(plan: Plan, program: Program) -> dict[Variable, Array]:
     """The sizes, and whatever else is chosen for good: whole units, and what is built at all."""
     assert plan.evaluate is not None
-    sizes = set(walk(size.expr for size in plan.model.sizes.values()))
+    sizes = set(plan.model.design)
     return {
         variable: plan.evaluate(variable)
         for variable in program.variables

@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 
 from hubc.diagnostics import Diagnostic, HubError, warning
+from hubc.program.problem import Problem
 
 from .incumbent import Incumbent
 from .relaxation import Relaxation
@@ -22,6 +23,7 @@ from .solution import Effort, Progress, Solution
 from .switching.fixed import break_ties
 from .switching.search import SwitchingSearch, has_many_switches
 from .task import Task
+from .tiers.search import TierSearch, has_falling_tiers
 from .unbounded import endless_limits, may_run_away, prove_unbounded, try_ray
 
 # hubc's own branching has no cuts and no warm start, so it gets this many rows to solve in all.
@@ -123,6 +125,17 @@ class Search:
             if self._is_over:
                 return
             effort.hand_over("rounding and windows leave the gap open, and hand over to the solver")
+        if is_wanted and has_falling_tiers(task.problem, rewriter):
+
+            def offer(linear: Problem, found: Solution) -> None:
+                at_tiers = replace(node, problem=linear)
+                self._repair.make_plans(at_tiers, found, effort, is_subsearch=True)
+
+            TierSearch(task, rewriter, incumbent, effort, offer).run()
+            node.bound, self.is_convex = max(node.bound, incumbent.bound), False
+            if self._is_over:
+                return
+            effort.hand_over("choosing tiers leaves the gap open, and hands over to the solver")
         if limits.guess(node, effort) and not self._is_subsearch:
             try_ray(task, node.rewriter, incumbent, effort)
         if not (node.rounds or self._is_subsearch) and may_run_away(node.rewriter):

@@ -84,7 +84,7 @@ def _rendered(
     return text.encode(errors="replace")
 
 
-def _of_plan(shown: answer.Featured) -> dict[str, list[Figure]]:
+def _of_plan(shown: answer.Featured) -> dict[str, list[Block]]:
     running = flows.flows_of(shown.data)
     colours = of_names(name.split(".")[0] for name in (*running, *shown.plan["sizes"]))
     has_carriers = all("carrier" in array.attrs for array in running.values())
@@ -92,6 +92,8 @@ def _of_plan(shown: answer.Featured) -> dict[str, list[Figure]]:
         "Energy flows": list(flows.sankey(shown.data, running)) if has_carriers else [],
         "Operation": list(flows.dispatch(shown.data, running, colours)),
         "Costs and impacts": list(accounts.by_component(shown, colours)),
+        "Cash flow": list(accounts.cash_flows(shown)),
+        "Bills": list(accounts.bills(shown)),
         "Build-out": list(accounts.build_out(shown, colours)),
     }
 

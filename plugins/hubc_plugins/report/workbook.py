@@ -63,7 +63,8 @@ def _sheets(results: Results) -> Iterator[Sheet]:
     yield "summary", ("item", "value"), facts
     if shown:
         own = Results({**shown.plan, "units": shown.units}, shown.data, {}, results.provenance)
-        for name in ("sizes", "metrics", "parts", "shares", "flows", "variables", "prices"):
+        accounts = "parts", "shares", "cash_flow", "bills"
+        for name in ("sizes", "metrics", *accounts, "flows", "variables", "prices"):
             table = _side_by_side(own.table(name))
             yield name, list(map(str, table.columns)), table.itertuples(index=False)
     for name, study in summary["studies"].items():

@@ -118,6 +118,8 @@ def test_a_milestone_stands_for_the_years_up_to_the_next(models):
 def test_upfront_capital_is_paid_once_though_its_milestone_stands_for_years(models):
     results = models.solved(MILESTONES, "finance.capital=upfront")
     energy = 87.6 * (10 * worth(1, 5) + 15 * worth(6, 8))
+    assert results.summary["objective"]["value"] == approx(energy + 1000 + 500 / 1.1**5)
+    results = models.solved(MILESTONES, "finance.capital=year_end")
     assert results.summary["objective"]["value"] == approx(energy + 1000 / 1.1 + 500 / 1.1**6)
 
 

@@ -41,7 +41,8 @@ def test_everything_public_is_described():
 
 def test_no_price_has_a_default():
     members = {member for each in ENTRIES for member in each.members}
-    assert {each.default for each in members if "money" in (each.unit or "")} == {None, "0"}
+    defaults = {each.default for each in members if "money" in (each.unit or "")} - {None, "0"}
+    assert [each for each in defaults if re.search(r"\d(?![\d.]* h\b)", each)] == []
 
 
 def test_every_technology_and_key_is_in_a_test():

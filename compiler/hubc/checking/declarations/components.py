@@ -78,6 +78,10 @@ class DeclaredComponent(Namespace):
     def port(self, name: str) -> Key | None:
         return self._ports.get(name)
 
+    def key(self, name: str) -> Key | None:
+        found = self._outside.member(name)
+        return found if isinstance(found, Key) else None
+
     def wire(self, port: str) -> Wire:
         return self._wires[port].get()
 

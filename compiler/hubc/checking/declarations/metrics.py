@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from hubc.algebra import build
-from hubc.algebra.axes import Axes, joined, names_of
-from hubc.algebra.nodes import Constant, Expr
+from hubc.algebra.axes import Axes, joined, names_of, numbering
+from hubc.algebra.nodes import Expr
 from hubc.checking.lazy import Lazy, Reported, each_of
 from hubc.checking.names.evaluator import Evaluator, evaluating
 from hubc.checking.names.modules import Module
@@ -17,6 +17,7 @@ from hubc.checking.names.scopes import Entry, Host, Namespace, Opener, Scope, St
 from hubc.checking.values.arithmetic import scalable
 from hubc.checking.values.value import Meaning, Value
 from hubc.diagnostics import Fault, closest, suggestion, warning
+from hubc.graph.accounts import TAX
 from hubc.graph.model import Share
 from hubc.units import Unit
 from hubc_grammar import syntax as s
@@ -24,20 +25,12 @@ from hubc_grammar import syntax as s
 COST_PARTS = ("capital", "upkeep", "running", "energy", "revenue", "other")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Financed(Value):
-    """The yearly cost of an investment, which remembers what is paid and for how long."""
-
-    yearly: Expr
-    amount: Expr
-    life: Constant
-
-
 @dataclass(frozen=True, eq=False)
 class _Contribution:
     stated: Stated[s.Contribution]
     part: str
     value: Lazy[Value]
+    is_tax: bool = False
 
 
 class _Ledger:
@@ -50,9 +43,10 @@ class _Ledger:
         unit: Unit,
         sets: Callable[[], Axes],
         parts: tuple[str, ...],
+        tax_on: Callable[[Expr], Expr] | None = None,
     ) -> None:
         self.context, self.name, self.unit, self.parts = model.context, name, unit, parts
-        self._sets = sets
+        self._sets, self._tax_on = sets, tax_on
         self.contributions = Lazy(name, self._find)
 
     @property
@@ -69,7 +63,15 @@ class _Ledger:
                     if metric and metric.ledger is self:
                         amount = Lazy(name.span.text, partial(self._amount, stated))
                         found.append(_Contribution(stated, part.text if part else "other", amount))
-        return found
+        return found + [self._tax(each) for each in found if self._tax_on]
+
+    def _tax(self, taxed: _Contribution) -> _Contribution:
+        def amount() -> Value:
+            assert self._tax_on
+            with taxed.stated.reporting():
+                return Value(self._tax_on(taxed.value.get().expr))
+
+        return _Contribution(taxed.stated, TAX, Lazy(f"cost.{TAX}", amount), is_tax=True)
 
     def _amount(self, stated: Stated[s.Contribution]) -> Value:
         """One contribution, once for each element of its component's sets."""
@@ -90,8 +92,10 @@ class _Ledger:
                     message = f"`{self.name}` ranges over `{axis.name}`, but this does not"
                     raise Fault("sets", message, hint=f"say whose it is, with `by {axis.name} […]`")
             expr = build.broadcast(value.expr, joined(axes, value.expr.axes))
-            is_untouched = isinstance(value, Financed) and value.expr is value.yearly
-            return replace(value, expr=expr) if is_untouched else Value(expr)
+            if self._tax_on and expr.has_decisions:
+                # A node of its own, by which marginal prices learn what an objective makes of it.
+                expr = build.take(expr, numbering(expr.axes), expr.axes)
+            return Value(expr)
 
 
 @dataclass(frozen=True)
@@ -105,8 +109,8 @@ class Sum(Namespace):
     what = "a metric"
 
     @classmethod
-    def cost(cls, model: Module, unit: Unit) -> Sum:
-        return cls(_Ledger(model, "cost", unit, tuple, COST_PARTS))
+    def cost(cls, model: Module, unit: Unit, tax_on: Callable[[Expr], Expr]) -> Sum:
+        return cls(_Ledger(model, "cost", unit, tuple, (*COST_PARTS, TAX), tax_on))
 
     @staticmethod
     def named(name: s.Name, scope: Scope) -> Sum | None:
@@ -139,22 +143,22 @@ class Sum(Namespace):
         return Value(expr, self.ledger.unit.dimension, shown=self.ledger.unit)
 
     def shares(self) -> list[Share]:
-        return [
-            Share(each.stated.scope.host.name, each.part, value.expr)
-            for each, value in self._added()
-        ]
+        return self._shares(self.ledger.contributions.get())
 
-    def investments(self) -> list[Financed]:
-        return [value for _, value in self._added() if isinstance(value, Financed)]
+    def shares_before_tax(self) -> list[Share]:
+        return self._shares([each for each in self.ledger.contributions.get() if not each.is_tax])
 
-    def _added(self) -> list[tuple[_Contribution, Value]]:
+    def _shares(self, contributions: list[_Contribution]) -> list[Share]:
         chosen = [
             each
-            for each in self.ledger.contributions.get()
+            for each in contributions
             if self.part in (None, each.part) and self.component in (None, each.stated.scope.host)
         ]
-        pairs = zip(chosen, each_of(each.value.get for each in chosen), strict=True)
-        return [(each, value) for each, value in pairs if not build.is_zero(value.expr)]
+        return [
+            Share(each.stated.scope.host.name, each.part, value.expr)
+            for each, value in zip(chosen, each_of(each.value.get for each in chosen), strict=True)
+            if not build.is_zero(value.expr)
+        ]
 
 
 def declare(statement: s.Metric, evaluator: Evaluator, model: Module) -> Meaning:

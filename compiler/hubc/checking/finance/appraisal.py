@@ -1,139 +1,133 @@
-"""What a plan is worth against a baseline: cash flow, NPV, IRR and payback.
-
-An investment is paid at the start of its year, and everything else at the end.
-"""
+"""A plan against a baseline. All measures read one pair of cash flows."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from hubc.algebra import build
-from hubc.algebra.axes import Array, Axes, Axis, numbering, spread
-from hubc.algebra.nodes import Constant, Expr, Reference
-from hubc.checking.declarations.metrics import Financed, Sum
+from hubc.algebra.nodes import Constant, Expr, Reference, walk
+from hubc.checking.declarations.metrics import Sum
 from hubc.checking.declarations.scenarios import Scenario
 from hubc.checking.findings import Findings
 from hubc.checking.names.evaluator import Evaluator
 from hubc.checking.values.value import Value
-from hubc.diagnostics import Fault
-from hubc.limits import LONGEST_HORIZON
-from hubc.units import MONEY, YEAR, parse_unit
+from hubc.diagnostics import Fault, warning
+from hubc.graph.accounts import ITEMS, Appraisal, CashFlow
+from hubc.units import MONEY, NUMBER, YEAR, parse_unit
 from hubc_grammar import syntax as s
 
-from .settings import Finance, annuity
+from .cash_flow import cash_flow_of, investments_in
+from .measures import MEASURES
+from .settings import Finance, covering
 
 
-@dataclass(frozen=True)
 class Accounts:
     """What one scenario pays, and on which terms."""
 
-    scenario: str | None
-    cost: Sum
-    finance: Finance
-    findings: Findings
-    of_scenario: Callable[[str], Accounts]
+    def __init__(
+        self,
+        cost: Sum,
+        finance: Finance,
+        findings: Findings,
+        of_scenario: Callable[[str], Accounts],
+    ) -> None:
+        self.cost, self.finance, self._findings = cost, finance, findings
+        self._of_scenario = of_scenario
+        self._appraisals: dict[str, Appraisal] = {}
+
+    def cash_flow(self) -> CashFlow:
+        """Its own, over the horizon of its appraisal if it has one."""
+        for appraisal in self._appraisals.values():
+            return appraisal.own
+        return self._until(self._horizon(self._lives()))
+
+    def appraisals_in(self, roots: Iterable[Expr]) -> dict[str, Appraisal]:
+        """Those that these expressions read, and those that take no solve of their own."""
+        read = {node.scenario for node in walk(roots) if isinstance(node, Reference)}
+        return {
+            name: each
+            for name, each in self._appraisals.items()
+            if name in read or all(isinstance(e, Constant) for e in each.baseline.items.values())
+        }
+
+    def differences(self, measure: str, call: s.Call, evaluator: Evaluator) -> list[Expr]:
+        """For each item, what the plan receives and the baseline does not."""
+        (baseline,) = evaluator.arguments(call, 1)
+        if not isinstance(baseline, Scenario):
+            hint = "declare one, such as `scenario as_now { remove engine }`, and name it here"
+            span = call.arguments[0].span
+            raise Fault("wrong-kind", "the baseline must be a scenario", span, hint)
+        if baseline.name not in self._appraisals:
+            self._appraisals[baseline.name] = self._against(baseline.name, call)
+        found = self._appraisals[baseline.name]
+        found.asked.setdefault(measure, call.span)
+        return [build.subtract(found.own.items[item], found.baseline.items[item]) for item in ITEMS]
+
+    def _against(self, name: str, call: s.Call) -> Appraisal:
+        other, finance = self._of_scenario(name), self.finance
+        spans, others = finance.time.year_spans, other.finance.time.year_spans
+        if spans.axes != others.axes or (spans.values != others.values).any():
+            hint = "a cash flow compares the same years"
+            raise Fault("time", f"`{name}` has other years than this model", hint=hint)
+        lives = self._lives() + other._lives()
+        horizon = self._horizon(lives)
+        if not (finance.year_axes or finance.horizon):
+            self._say_how_long(horizon, lives, call)
+        for each in investments_in(self.cost.shares_before_tax(), finance):
+            if each.is_grant and not finance.year_axes and each.plant.lives.min() < horizon:
+                self._findings.assume("A grant is paid again when its plant is renewed.")
+        theirs = other._until(horizon)
+        items = {
+            item: each if isinstance(each, Constant) else Reference(each.axes, name, each)
+            for item, each in theirs.items.items()
+        }
+        return Appraisal(self._until(horizon), replace(theirs, items=items), {})
+
+    def _say_how_long(self, horizon: int, lives: list[float], call: s.Call) -> None:
+        if self.finance.capital != "annuity":
+            message = "with all capital in one year's cost, this cash flow is of that year alone"
+            hint = "say how long the project runs: `finance { horizon = 20 yr }`"
+            self._findings.report(warning("time", message, call.span, hint))
+        elif not self.finance.is_levelled:
+            reason = "the longest life" if lives else "since nothing is invested"
+            self._findings.assume(
+                f"`finance.horizon` is not given: cash flows run for {horizon} yr, {reason}."
+            )
+
+    def _lives(self) -> list[float]:
+        investments = investments_in(self.cost.shares_before_tax(), self.finance)
+        return [float(each.plant.lives.max()) for each in investments]
+
+    def _horizon(self, lives: list[float]) -> int:
+        """The one over which `cost` is levelled. Plain annuities are the same over any."""
+        finance = self.finance
+        if finance.is_levelled or finance.horizon or finance.capital != "annuity":
+            return finance.years().horizon
+        return covering(lives)
+
+    def _until(self, horizon: int) -> CashFlow:
+        years = self.finance.years_until(horizon)
+        return cash_flow_of(self.cost.shares_before_tax(), self.finance, years)
 
 
-def cash_flow(own: Accounts, call: s.Call, evaluator: Evaluator) -> Value:
-    """What the baseline pays and this plan does not, by the years since the start."""
-    (baseline,) = evaluator.arguments(call, 1)
-    if not isinstance(baseline, Scenario):
-        hint = "declare one, such as `scenario as_now { remove engine }`, and name it here"
-        raise Fault("wrong-kind", "the baseline must be a scenario", call.arguments[0].span, hint)
-    other = own.of_scenario(baseline.name)
-    axes = (Axis("project_year", tuple(range(_horizon(own, other) + 1))),)
-    theirs = _payments(other, axes)
-    if not isinstance(theirs, Constant):
-        theirs = Reference(axes, baseline.name, theirs)
-    return Value(build.subtract(theirs, _payments(own, axes)), MONEY, shown=parse_unit("money"))
+def cash_flow(accounts: Accounts, call: s.Call, evaluator: Evaluator) -> Value:
+    net = build.add(*accounts.differences("cash_flow", call, evaluator))
+    return Value(net, MONEY, shown=parse_unit("money"))
 
 
-def npv(own: Accounts, call: s.Call, evaluator: Evaluator) -> Value:
-    flow = cash_flow(own, call, evaluator)
-    discounts = (1 + own.finance.rate) ** -np.arange(float(flow.expr.size))
-    discounted = build.multiply(build.constant(discounts, flow.expr.axes), flow.expr)
-    return Value(build.sum_onto(discounted, ()), MONEY, shown=flow.shown)
-
-
-def irr(own: Accounts, call: s.Call, evaluator: Evaluator) -> Value:
-    return Value(build.computed("irr", _rate_of_return, cash_flow(own, call, evaluator).expr))
-
-
-def payback(own: Accounts, call: s.Call, evaluator: Evaluator) -> Value:
-    return Value(build.computed("payback", _payback, cash_flow(own, call, evaluator).expr), YEAR)
-
-
-def _rate_of_return(flow: Array) -> float:
-    """The rate at which the flow is worth nothing. If there are several, the nearest to zero."""
-    if not np.isfinite(flow).all():
-        return math.nan
-    growths = np.roots(_without_rounding(flow))
-    rates = growths[(abs(growths.imag) < 1e-9) & (growths.real > 0)].real - 1
-    return float(rates[abs(rates).argmin()]) if len(rates) else math.nan
-
-
-def _payback(flow: Array) -> float:
-    """When the undiscounted sum first comes back to zero. A year's saving comes in evenly."""
-    balance = _without_rounding(np.cumsum(flow))
-    if not (balance < 0).any():
-        return 0.0
-    if not len(turns := np.flatnonzero((balance[:-1] < 0) & (balance[1:] >= 0))):
-        return math.nan
-    return float(turns[0] - balance[turns[0]] / flow[turns[0] + 1])
-
-
-def _without_rounding(amounts: Array) -> Array:
-    return np.where(abs(amounts) > max(1e-9 * abs(amounts).max(), 1e-6), amounts, 0)
-
-
-def _horizon(own: Accounts, other: Accounts) -> int:
-    spans, others = own.finance.time.year_spans, other.finance.time.year_spans
-    if spans.axes != others.axes or (spans.values != others.values).any():
-        hint = "a cash flow compares the same years"
-        raise Fault("time", f"`{other.scenario}` has other years than this model", hint=hint)
-    if spans.axes:
-        return int(spans.values.sum())
-    if years := own.finance.horizon:
-        return years
-    lives = [each.life.values.max() for c in (own, other) for each in c.cost.investments()]
-    years = min(math.ceil(max(lives, default=1)), LONGEST_HORIZON)
-    reason = "the longest life" if lives else "since nothing is invested"
-    own.findings.assume(f"`finance.horizon` is not given: cash flows run for {years} yr, {reason}.")
-    return years
-
-
-def _payments(accounts: Accounts, axes: Axes) -> Expr:
-    """All that one scenario pays, with its investments in place of their yearly cost."""
-    horizon, spans = len(axes[0]) - 1, accounts.finance.time.year_spans
-    lengths = spans.values.astype(int) if spans.axes else np.array([horizon])
-    investments = accounts.cost.investments()
-    yearly = build.subtract(
-        accounts.cost.value().expr,
-        build.add(build.constant(0.0), *(build.sum_onto(i.expr, spans.axes) for i in investments)),
+def npv(accounts: Accounts, call: s.Call, evaluator: Evaluator) -> Value:
+    """Unlike the other measures it is linear, so it can be optimised."""
+    net = build.add(*accounts.differences("npv", call, evaluator))
+    discounts = build.constant(accounts.finance.years_until(net.size - 1).discounts, net.axes)
+    return Value(
+        build.sum_onto(build.multiply(discounts, net), ()), MONEY, shown=parse_unit("money")
     )
-    element_of_year = np.repeat(np.arange(len(lengths)), lengths)
-    parts = [build.gather(yearly, np.arange(1, horizon + 1), element_of_year, axes)]
-    starts = build.constant((np.cumsum(lengths) - lengths).reshape(spans.shape), spans.axes)
-    return build.add(*parts, *(_schedule(each, starts, axes, accounts) for each in investments))
 
 
-def _schedule(investment: Financed, starts: Constant, axes: Axes, accounts: Accounts) -> Expr:
-    """Its payments, less its value at the end. Without years, it is renewed as it expires."""
-    own, horizon, finance = investment.expr.axes, len(axes[0]) - 1, accounts.finance
-    amount, elements = build.broadcast(investment.amount, own), numbering(own).ravel()
-    life, first = (spread(c.values, c.axes, own).ravel() for c in (investment.life, starts))
-    since = np.arange(horizon) - first[:, None]
-    due = since == 0 if starts.axes else since % np.ceil(life - 1e-9).clip(1)[:, None] == 0
-    sources, years = np.nonzero(due)
-    paid = build.gather(amount, years, sources, axes)
-    if finance.capital == "upfront":
-        return paid
-    # The annuities beyond the horizon, which the objective does not pay either.
-    remaining = np.maximum(life - (horizon - (due * np.arange(horizon)).max(axis=1)), 0)
-    share = annuity(finance.rate, life) / annuity(finance.rate, remaining)
-    left = build.gather(amount, np.full(len(elements), horizon), elements, axes, abs(share))
-    return build.subtract(paid, left)
+def measure(name: str, accounts: Accounts, call: s.Call, evaluator: Evaluator) -> Value:
+    items, rate = accounts.differences(name, call, evaluator), accounts.finance.rate
+    expr = build.computed(name, lambda *rows: MEASURES[name](np.array(rows), rate).value, *items)
+    return Value(expr, NUMBER if name == "irr" else YEAR)

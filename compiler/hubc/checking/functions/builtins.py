@@ -12,7 +12,8 @@ from hubc.algebra import build
 from hubc.algebra.axes import joined, shape_of, spread
 from hubc.algebra.nodes import Expr
 from hubc.checking.contract import Function
-from hubc.checking.finance import appraisal, investments
+from hubc.checking.finance import appraisal
+from hubc.checking.finance import functions as payments
 from hubc.checking.finance.appraisal import Accounts
 from hubc.checking.names.evaluator import Callee, Evaluator
 from hubc.checking.names.scopes import Namespace, Opener, placed_at
@@ -24,7 +25,7 @@ from hubc.diagnostics import Fault, suggestion
 from hubc.units import KELVIN, NUMBER, TEMPERATURE, TIME, parse_unit
 from hubc_grammar import syntax as s
 
-from . import curves, introspection, reductions
+from . import bills, curves, introspection, reductions
 from .uncertainty import Uncertainty, normal, quantile
 
 
@@ -100,6 +101,7 @@ def builtins(
                 "cyclic": lambda: Value.truth(time.cyclic),
                 "instant": lambda: Value(time.instant(), TIME),
                 "months": lambda: Value(time.months()),
+                "days_in_month": lambda: Value(time.days_in_month()),
                 "has_whole_months": lambda: Value.truth(time.has_whole_months),
                 "has_zone": lambda: Value.truth(time.has_zone),
             },
@@ -108,6 +110,7 @@ def builtins(
             "finance",
             {
                 "rate": lambda: Value(build.constant(finance.rate)),
+                "tax_rate": lambda: Value(build.constant(finance.tax_rate)),
                 "capital": lambda: Value(build.constant(finance.capital), kind="text"),
             },
         ),
@@ -144,13 +147,24 @@ def _functions(
         "abs": _abs,
         "sqrt": _sqrt,
         "kelvin": _kelvin,
-        "annuity": investments.annuity_of,
-        "once": partial(investments.once, finance),
-        "financed": partial(investments.financed, finance),
+        "annuity": payments.annuity_of,
+        "once": partial(payments.once, finance),
+        "financed": partial(payments.financed, finance),
+        "escalated": partial(payments.escalated, finance),
         "cash_flow": partial(appraisal.cash_flow, accounts),
         "npv": partial(appraisal.npv, accounts),
-        "irr": partial(appraisal.irr, accounts),
-        "payback": partial(appraisal.payback, accounts),
+        **{
+            name: partial(appraisal.measure, name, accounts)
+            for name in ("irr", "payback", "discounted_payback")
+        },
+        "billed": partial(bills.billed, time),
+        "monthly_sum": partial(bills.monthly_sum, time),
+        "monthly_peak": partial(bills.monthly_peak, time),
+        "by_month": partial(bills.by_month, time),
+        "yearly_sum": partial(bills.yearly_sum, time),
+        "yearly_peak": partial(bills.yearly_peak, time),
+        "lookback": partial(bills.lookback, time),
+        "carried": partial(bills.carried, time),
         "normal": partial(normal, uncertainty),
         "quantile": quantile,
         "tiered": curves.tiered,
@@ -158,6 +172,8 @@ def _functions(
         "given": introspection.given,
         "same_unit": introspection.same_unit,
         "same_carrier": introspection.same_carrier,
+        "is_fed": introspection.is_fed,
+        "warn": partial(_statement, 'warn(condition, "message", "hint")'),
         "one_of": partial(_statement, "one_of(a, b)"),
         "accumulate": partial(_statement, "level == accumulate(inflow, loss, initial)"),
     }
@@ -188,7 +204,7 @@ def _any(call: s.Call, evaluator: Evaluator) -> Value:
 
 
 def _statement(form: str, call: s.Call, evaluator: Evaluator) -> Value:
-    message = f"`{call.function.span.text}` makes a constraint, and has no value"
+    message = f"`{call.function.span.text}` is a statement, and has no value"
     raise Fault("misplaced", message, hint=f"write `{form}` on a line of its own")
 
 

@@ -11,7 +11,7 @@ from hubc.algebra import build
 from hubc.algebra import formula as algebra
 from hubc.algebra.axes import Array, joined
 from hubc.algebra.evaluate import OPERATIONS
-from hubc.algebra.nodes import Curve, Expr, Variable
+from hubc.algebra.nodes import Constant, Curve, Expr, Variable
 from hubc.algebra.univariate import as_formula
 from hubc.checking.names.evaluator import Evaluator
 from hubc.checking.names.functions import UserFunction
@@ -129,7 +129,9 @@ def tiered(call: s.Call, evaluator: Evaluator) -> Value:
         [argument.value(), *limits.values], "the amount and limits"
     )
     for low, high in pairwise([Value(build.constant(0.0), None), *edges]):
-        if not (arithmetic.subtract(high, low).data("a limit").values > 0).all():
+        width = arithmetic.subtract(high, low).certain("a limit").expr
+        # A limit may follow a decision, as so many hours of the month's peak do.
+        if isinstance(width, Constant) and not (width.values > 0).all():
             message = "the limits must be above zero, and in rising order"
             raise Fault("value", message, call.arguments[1].span, "sort them")
     result = arithmetic.multiply(prices.values[0], amount)

@@ -9,6 +9,7 @@ from hubc.checking.names.functions import UserFunction
 from hubc.checking.names.keys import Key
 from hubc.checking.values.value import Value
 from hubc.diagnostics import Fault
+from hubc.graph.model import Bus
 from hubc_grammar import syntax as s
 
 
@@ -58,12 +59,19 @@ def same_unit(call: s.Call, evaluator: Evaluator) -> Value:
 
 def same_carrier(call: s.Call, evaluator: Evaluator) -> Value:
     evaluator.expect_arguments(call, 2)
-    carriers = set()
-    for argument in call.arguments:
-        key = key_named(argument, evaluator)
-        if not isinstance(key.host, DeclaredComponent) or key.host.port(key.name) is not key:
-            raise Fault(
-                "wrong-kind", f"`{key.name}` is not a port", argument.span, "name two ports"
-            )
-        carriers.add(key.host.wire(key.name).bus.carrier)
-    return Value.truth(len(carriers) == 1)
+    first, second = (_wired(argument, evaluator)[1] for argument in call.arguments)
+    return Value.truth(first.carrier == second.carrier)
+
+
+def is_fed(call: s.Call, evaluator: Evaluator) -> Value:
+    """Whether another component can put anything on a port's bus."""
+    evaluator.expect_arguments(call, 1)
+    component, bus = _wired(call.arguments[0], evaluator)
+    return Value.truth(evaluator.context.is_fed(bus.name, component))
+
+
+def _wired(port: s.Expr, evaluator: Evaluator) -> tuple[DeclaredComponent, Bus]:
+    key = key_named(port, evaluator)
+    if not isinstance(key.host, DeclaredComponent) or key.host.port(key.name) is not key:
+        raise Fault("wrong-kind", f"`{key.name}` is not a port", port.span, "name a port")
+    return key.host, key.host.wire(key.name).bus

@@ -148,7 +148,10 @@ def extreme(operation: Literal["max", "min"], call: s.Call, evaluator: Evaluator
 
 
 def total(time: Time, call: s.Call, evaluator: Evaluator) -> Value:
-    (value,) = evaluator.values(call, 1)
+    return total_of(evaluator.values(call, 1)[0], time)
+
+
+def total_of(value: Value, time: Time) -> Value:
     expr = _weighted_sum(
         value, build.multiply(time.step, time.weight), without(time.axes, ["year"])
     )
@@ -160,7 +163,7 @@ def present(finance: Finance, call: s.Call, evaluator: Evaluator) -> Value:
 
 
 def present_value(value: Value, finance: Finance) -> Value:
-    _, factors = finance.worth()
+    factors = finance.worth()
     expr = _weighted_sum(value, factors, factors.axes)
     shown: Unit | None = known_unit(value.unit.text.removesuffix("/yr"))
     return derived(expr, value.dimension and value.dimension * YEAR, [], shown=shown)

@@ -13,7 +13,7 @@ from hubc.algebra import build
 from hubc.algebra.axes import Axes, joined, names_of, place
 from hubc.algebra.nodes import Constant, Domain, Expr, Variable
 from hubc.checking.lazy import Lazy
-from hubc.checking.values.value import Meaning, Value
+from hubc.checking.values.value import Items, Meaning, Value
 from hubc.diagnostics import Fault
 from hubc.graph.model import Constraint, Origin, Quantity
 from hubc.units import NUMBER, Unit
@@ -99,9 +99,11 @@ class Key(Entry):
                 return self._function(binding, arguments, evaluator)
             if self._type == "component":
                 return _component(binding.statement.value, evaluator)
-            value = evaluator.value(binding.statement.value)
+            meaning = evaluator.meaning(binding.statement.value)
+            if self._type == "list" and isinstance(meaning, Items):
+                return meaning
             with placed_at(binding.statement.value):
-                value = self.conform(value)
+                value = self.conform(meaning.value())
                 if not self.is_parameter:
                     return self._fixed(value)
             return (
@@ -113,6 +115,8 @@ class Key(Entry):
     def conform(self, value: Value, groups: Axes = ()) -> Value:
         """Checks a value's unit and sets against this key. `groups` are its arguments' sets."""
         subject = f"`{self.name}`"
+        for axis in groups:
+            value = replace(value, expr=build.by_groups(value.expr, axis))
         if unit := self._unit.get():
             value = value.measured_in(unit.dimension, subject)
         elif (like := self._default_being_overridden()) is not None:
@@ -158,7 +162,7 @@ class Key(Entry):
     def _declared_unit(self) -> Unit | None:
         if not isinstance(self.declaration, s.Param | s.Var):
             return self.host.port_unit(self.name)
-        if (text := self.declaration.unit) is None or text.text == "component":
+        if (text := self.declaration.unit) is None or text.text in ("component", "list"):
             return None
         if text.text != "any":
             with evaluating(self.stated) as evaluator:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
 from hubc.algebra.axes import Axes, Axis
+from hubc.algebra.nodes import Constant
 from hubc.checking.findings import Findings
 from hubc.checking.lazy import Lazy, Reported
 from hubc.checking.sources import Sources
@@ -37,6 +38,12 @@ class Context(Protocol):
     def set_names(self) -> list[str]: ...
 
     def axis(self, name: str) -> Axis | None: ...
+
+    def months(self) -> Constant:
+        """The month of the year in which each step starts."""
+
+    def is_fed(self, bus: str, apart_from: object) -> bool:
+        """Whether any other component has an output on this bus."""
 
     def imported(self, name: s.Name) -> Entry | Meaning | None:
         """What a name would mean if the model did not declare it."""

@@ -21,6 +21,8 @@ from hubc_grammar import syntax as s
 
 from .scopes import Context, Entry, placed_at
 
+_MONTHS = Axis("month", tuple(range(1, 13)))
+
 
 class _Evaluator(Protocol):
     """The evaluator that calls these functions passes itself in, for the expressions inside."""
@@ -57,23 +59,36 @@ def one_named(name: s.Name, context: Context) -> Axis:
 
 
 def table(expr: s.Table, evaluator: _Evaluator) -> Value:
-    axis = one_named(expr.set, evaluator.context)
+    context = evaluator.context
+    is_monthly = expr.set.text == "month" and not context.axis("month")
+    axis = _MONTHS if is_monthly else one_named(expr.set, context)
     owners = _entry_of_each_label(expr, axis, evaluator)
     values = [evaluator.value(entry.value) for entry in expr.entries]
     values = in_one_unit(
         [evaluator.in_literal_unit(value, expr.unit) for value in values], "the entries"
     )
+    if is_monthly:
+        return _by_month(values, owners[context.months().values.astype(int) - 1], context)
     axes = joined((axis,), *(value.expr.axes for value in values))
     if axis not in axes:
         message = f"an entry covers only part of `{axis.name}`"
         raise Fault("sets", message, hint="leave out its selection: the table selects already")
-    if not any(value.expr.axes or not isinstance(value.expr, Constant) for value in values):
+    if not any(value.expr.axes or type(value.expr) is not Constant for value in values):
         numbers = np.stack([value.data("").values for value in values])
         merged = build.broadcast(build.constant(numbers[owners], axes), axes)
     else:
         masks = (spread(owners == number, (axis,), axes) for number in range(len(values)))
         merged = build.patched(zip(masks, (value.expr for value in values), strict=True), axes)
     like = values[0]
+    return derived(merged, like.dimension, values, like.kind, like.shown)
+
+
+def _by_month(values: list[Value], of_steps: np.ndarray, context: Context) -> Value:
+    """The months of a calendar are no set. Each step takes the entry of its month."""
+    like, merged = values[0], values[0].expr
+    for number, value in enumerate(values[1:], 1):
+        is_its = build.constant(of_steps == number, context.time_axes[-1:])
+        merged = build.apply("if", is_its, value.expr, merged)
     return derived(merged, like.dimension, values, like.kind, like.shown)
 
 

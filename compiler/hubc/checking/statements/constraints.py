@@ -18,6 +18,8 @@ from hubc.diagnostics import Fault
 from hubc.graph.model import Constraint, Exclusion, Relation, Requirement, Store
 from hubc_grammar import syntax as s
 
+from .warnings import warn
+
 
 def qualified(stated: Stated[s.Statement], name: str) -> str:
     return ".".join(filter(None, (stated.scope.host.name, name)))
@@ -31,6 +33,9 @@ def constrain(
     checker: Checker,
 ) -> None:
     host, name = stated.scope.host, qualified(stated, name)
+    if isinstance(condition, s.Call) and condition.function.span.text == "warn":
+        warn(stated, condition, evaluator)
+        return
     if isinstance(condition, s.Call):
         host.equations.exclusions.append(_exclusion(stated, name, condition, evaluator))
         return

@@ -52,7 +52,7 @@ def calendar_of(
         message = f"this calendar would have {hours / step:,.6g} steps"
         raise Fault("too-large", message, hint=f"it may have 1 to {SET_LABELS:,}, of 1 s or more")
     duration = round(hours * 3600)
-    later = _years_on(start, int(length)) if in_years else start + timedelta(seconds=duration)
+    later = years_on(start, int(length)) if in_years else start + timedelta(seconds=duration)
     first, end = (
         localized(np.array([each], "datetime64[s]").astype(float), zone, skipped="shift_forward")[0]
         for each in (start, later)
@@ -67,6 +67,6 @@ def calendar_of(
     return Calendar(edges, on_the_clock(edges, zone), zone)
 
 
-def _years_on(start: datetime, count: int) -> datetime:
+def years_on(start: datetime, count: int) -> datetime:
     year = start.year + count
     return start.replace(year=year, day=min(start.day, monthrange(year, start.month)[1]))

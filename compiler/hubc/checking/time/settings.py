@@ -19,6 +19,7 @@ from hubc.graph.timeline import Calendar, Timeline
 from hubc.limits import LONGEST_HORIZON
 from hubc.units import NUMBER, TIME, Dimension
 
+from .billing import months_of, years_of
 from .calendar import HOURS_A_YEAR, calendar_of, start_of, zone_of
 
 KEYS = (
@@ -116,6 +117,26 @@ class Time:
         """The month in which each step starts, counted from 0 and on through the years."""
         months = self._dated("time.months").starts.astype("datetime64[M]")
         return self._by_step(months - months[0])
+
+    def days_in_month(self) -> Constant:
+        months = self._dated("time.days_in_month").starts.astype("datetime64[M]")
+        return self._by_step((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]"))
+
+    @cached_property
+    def billing_months(self) -> Axis:
+        if not self._calendar.get():
+            hint = 'give one: `time { start = "2026-01-01"; span = 365 d }`'
+            raise Fault("time", "a monthly amount needs a calendar", hint=hint)
+        return months_of(self._dated("month"))
+
+    @cached_property
+    def billing_years(self) -> tuple[Axis, Array] | None:
+        calendar = self._calendar.get()
+        return years_of(calendar) if calendar else None
+
+    @property
+    def yearly_hours(self) -> Constant:
+        return build.constant(self.hours_a_year, without(self.axes, ("season", "hour")))
 
     @property
     def has_whole_months(self) -> bool:

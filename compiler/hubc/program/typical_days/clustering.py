@@ -51,23 +51,29 @@ class Days:
         return np.bincount(self.place)
 
 
-def choose_days(model: Model, constraints: Sequence[Constraint]) -> Days | None:
-    """None if no typical days are asked for, or if every day would be one."""
-    timeline = model.timeline
+def choose_days(models: Sequence[tuple[Model, Sequence[Constraint]]]) -> Days | None:
+    """For some scenarios on one calendar, each with its constraints.
+
+    None if no typical days are asked for, or if every day would be one.
+    """
+    timeline = models[0][0].timeline
     if (asked := timeline.clustering) is None:
         return None
     hour, stand_in = timeline.axes[-1], np.arange(asked.day[-1] + 1)
     days = Days(hour, asked.day, stand_in, ())
+    constraints = [each for _, own in models for each in own]
     loads = [load for each in constraints if hour in each.axes for load in _loads(each)]
-    peaks = _peak_days(loads, days, with_totals=any(part.stores for part in model.parts))
+    has_stores = any(part.stores for model, _ in models for part in model.parts)
+    peaks = _peak_days(loads, days, with_totals=has_stores)
     # A day on which the clocks change has another length, so it stands for itself.
     usual = np.bincount(days.lengths).argmax()
     rest = np.setdiff1d(np.flatnonzero(days.lengths == usual), [*peaks, *asked.kept])
     if len(rest) <= asked.count:
         return None
     roots = [side for each in constraints for side in (each.left, each.right)]
-    roots += (metric.quantity.expr for metric in model.metrics.values() if metric.shares)
-    roots += [model.objective.quantity.expr] if model.objective else []
+    for model, _ in models:
+        roots += (metric.quantity.expr for metric in model.metrics.values() if metric.shares)
+        roots += [model.objective.quantity.expr] if model.objective else []
     profiles = _profiles(_series(roots, hour), days.firsts[rest, None] + np.arange(usual))
     for members in _clusters(profiles, asked.count):
         distances = ((profiles[members] - profiles[members].mean(axis=0)) ** 2).sum(axis=1)

@@ -10,7 +10,7 @@ import numpy as np
 
 from hubc.algebra import build
 from hubc.algebra.axes import Array, numbering, spread
-from hubc.algebra.nodes import Variable, walk
+from hubc.algebra.nodes import Variable
 from hubc.diagnostics import Diagnostic
 from hubc.graph.model import Constraint, Objective, Quantity
 from hubc.program.magnitudes import magnitudes
@@ -64,8 +64,7 @@ class Dispatch:
         self._model, self._compiled = optimiser.model, optimiser.compiled
         self._full, self._aims = self._lowered(aims)
         self._setup, self._magnitudes = optimiser.setup, magnitudes(self._full)
-        sized = walk(size.expr for size in self._model.sizes.values())
-        sizes = self._mask([each for each in sized if isinstance(each, Variable)])
+        sizes = self._mask(self._model.design)
         self._layout = layout = Layout(self._full, self._model.timeline, sizes)
 
         timeless = layout.steps == TIMELESS

@@ -17,9 +17,9 @@ from .terms import results
 def same_sizes(model: Model, plan: Plan) -> list[Constraint]:
     """Holds the sizes that a model leaves open at those in a plan of another scenario."""
     assert plan.evaluate is not None
-    held = []
-    for name, size in model.sizes.items():
-        other = plan.model.sizes.get(name)
+    held, others = [], {each.name: each for each in plan.model.capacities}
+    for size in model.capacities:
+        other = others.get(size.name)
         if size.expr.has_decisions and other and set(other.expr.axes) <= set(size.expr.axes):
             values = build.constant(plan.evaluate(other.expr), other.expr.axes)
             right = build.broadcast(values, size.expr.axes)

@@ -10,7 +10,7 @@ def hubc_studies() -> list[StudyKind]:
         StudyKind(
             "sweep",
             deferred(f"{__name__}.declare:sweep"),
-            ("values", "paired", "of"),
+            ("values", "paired", "of", "design"),
             section=drawn,
         ),
         StudyKind("compare", deferred(f"{__name__}.declare:compare"), ("of",), section=drawn),

@@ -1,6 +1,7 @@
 """Reading `sweep` and `compare`."""
 
 import math
+from dataclasses import replace
 from itertools import product
 
 from hubc.plugin import StudyCall
@@ -30,7 +31,9 @@ def sweep(call: StudyCall) -> Repetition:
     if not paired and (count := math.prod(map(len, columns))) > _MOST_VARIANTS:
         raise values.error(f"this sweep would take {count:,} solves", "use fewer values")
     rows = zip(*columns, strict=True) if paired else product(*columns)
-    return _repeating(call, [Variant(changes=row) for row in rows])
+    design = call.option("design")
+    repetition = _repeating(call, [Variant(changes=row) for row in rows])
+    return replace(repetition, design=design.study().name if design else None)
 
 
 def compare(call: StudyCall) -> Repetition:

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from hubc.plugin import (
+    Array,
     Case,
     Change,
     Diagnostic,
@@ -41,9 +43,11 @@ class Repetition:
     span: Span
     criteria: Sequence[Goal]  # the study's, or the one to optimise, or none for the model's own
     study: str | None = None
+    design: str | None = None  # the study whose sizes are held
 
     def run(self, session: Session) -> Outcome:
-        runs = list(session.each(self._once, self.variants))
+        held = session.design(self.design).design if self.design else None
+        runs = list(session.each(partial(self._once, held), self.variants))
         status = overall([outcome.status for _, outcome in runs])
         plans, labels, diagnostics = list[Plan](), list[dict[str, Any]](), list[Diagnostic]()
         for variant, outcome in runs:
@@ -60,15 +64,19 @@ class Repetition:
                 )
         cases = [Case(variant.labels, outcome) for variant, outcome in runs if self.study]
         senses = {goal.name: "maximize" if goal.maximize else "minimize" for goal in self.criteria}
-        summary = {"of": [self.study] if self.study else [], "criteria": senses}
+        summary: dict[str, Any] = {"of": [self.study] if self.study else [], "criteria": senses}
+        summary |= {"design": self.design} if self.design else {}
         return Outcome(
             status, plans, summary, self._table(session, plans, labels), diagnostics, labels, cases
         )
 
-    def _once(self, session: Session, variant: Variant) -> Outcome:
+    def _once(
+        self, held: Mapping[str, Array] | None, session: Session, variant: Variant
+    ) -> Outcome:
         try:
             own = session.scenario(variant.scenario) if variant.scenario else session
             own = own.changed(*variant.changes) if variant.changes else own
+            own = own if held is None else own.holding(held)
             if self.study:
                 return own.outcome(self.study)
             plan = own.optimize(self.criteria[0]) if self.criteria else own.optimum
