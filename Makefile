@@ -3,7 +3,7 @@ PYTHON312 ?= env PYENV_VERSION=3.12 python3.12
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-lowest differential lint reference fuzz cases benchmark
+.PHONY: demo test test-lowest differential pairs lint reference fuzz cases benchmark
 
 demo: $(VENV)/.hubc
 	$(BIN)/hubc run cases/guesthouse/guesthouse.hub
@@ -18,6 +18,10 @@ test-lowest: .venv-lowest/.installed
 # For the options: ARGS=--help.
 differential: $(VENV)/.dev
 	PYTHONPATH=tests $(BIN)/python -m differential $(ARGS)
+
+# For the options: ARGS=--help.
+pairs: $(VENV)/.dev
+	PYTHONPATH=tests $(BIN)/python -m pairs $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """Errors and warnings: what is wrong, where, and what to do about it."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -90,13 +91,22 @@ def has_errors(diagnostics: Iterable[Diagnostic]) -> bool:
 
 def in_order(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
     """In reading order, and once each though several scenarios or components ran into one."""
-    distinct = {(each.code, each.message, each.span): each for each in diagnostics}
+    wanted = (each for each in diagnostics if not _is_allowed(each))
+    distinct = {(each.code, each.message, each.span): each for each in wanted}
     return tuple(
         sorted(
             distinct.values(),
             key=lambda each: (each.span.source.name, each.span.start) if each.span else ("", 0),
         )
     )
+
+
+def _is_allowed(diagnostic: Diagnostic) -> bool:
+    """Whether it is a warning, and its line ends with `# hubc: allow` and its code."""
+    if diagnostic.severity != "warning" or not (span := diagnostic.span):
+        return False
+    found = re.search(r"#\s*hubc:\s*allow\s+([\w\s,-]+)", span.source.lines[span.line - 1])
+    return bool(found and diagnostic.code in re.findall(r"[\w-]+", found[1]))
 
 
 def closest(word: str, known: Iterable[str]) -> str | None:

@@ -218,7 +218,15 @@ def _word(word: str, unit_of: Callable[[str], Unit] | None) -> Unit:
     if word[-1] in "234" and (unit := _words().get(word[:-1])) and not unit.dimension.temperature:
         power = int(word[-1])
         return replace(unit, text=word, dimension=unit.dimension**power, scale=unit.scale**power)
-    close = _SPELLED_OUT.get(word) or _SPELLED_OUT.get(word.lower()) or closest(word, _words())
+    # What kind of watt it is, as in `kWth` or `kWp`, is no part of the unit.
+    watts = re.fullmatch(r"([kMGT]?Wh?)_?(?:th|el|dc|ac|[tepc])", word, re.IGNORECASE)
+    word_meant = watts and (watts[1] if watts[1] in _words() else closest(watts[1], _words()))
+    close = (
+        word_meant
+        or _SPELLED_OUT.get(word)
+        or _SPELLED_OUT.get(word.lower())
+        or closest(word, _words())
+    )
     hint = "a unit ends at the first space; before a name, put spaces around `*` and `/`"
     raise Fault(
         "unknown-unit",

@@ -19,7 +19,7 @@ from .tiers import tier_hub
 from .tiny import Curved, Switching
 
 SCALES = [5e-4, 1e-2, 1e2, 2e4]  # peaks from 50 W to 2 GW
-SECONDS = 60
+SECONDS = 10
 _STRATEGY = "hubc_plugins.backends.linopy.strategy"
 # With these at zero, a small hub gets the methods that are meant for long horizons.
 _THRESHOLDS = [
@@ -233,13 +233,18 @@ def tiers(seed, folder, solver=None):
     (path := folder / "model.hub").write_text(model)
     way = Way(solver=solver, as_if_long=bool(seed % 2), seconds=SECONDS)
     summary, fault = way.summary(path), None
-    if summary["status"] != "optimal":
-        fault = f"{summary['status']}: {[each['message'] for each in summary['diagnostics']]}"
-    elif (found := summary["objective"])["bound"] > most * (1 + 2e-6):
+    status, found = summary["status"], summary.get("objective")
+    # Nothing may limit a peak that has no price, and then the gap can stay open.
+    is_hard = "billed_peak" in model and "peak_charge" not in model
+    if is_hard and {each["code"] for each in summary["diagnostics"]} == {"no-bound"}:
+        status = "asks for a limit"
+    elif status != "optimal" and not (is_hard and status == "feasible"):
+        fault = f"{status}: {[each['message'] for each in summary['diagnostics']]}"
+    elif found["bound"] is not None and found["bound"] > most * (1 + 2e-6):
         fault = f"the bound is {found['bound']}, and there is a plan for {most}"
     elif found["value"] < least * (1 - 2e-6):
         fault = f"the plan has {found['value']}, below the bound {least}"
-    yield Finding(str(way), summary["status"], fault)
+    yield Finding(str(way), status, fault)
 
 
 def steps(seed, folder, solver=None):

@@ -17,6 +17,7 @@ from .nodes import (
     Linear,
     Reference,
     Variable,
+    deep_operands,
     walk,
 )
 
@@ -31,6 +32,12 @@ def _equal(left: Array, right: Array) -> Array:
     return np.isclose(left, right, rtol=1e-12, atol=0) if numbers else np.equal(left, right)
 
 
+# Division rounds, and `floor(0.3 / 0.1)` has to be 3.
+ROUNDINGS: dict[str, Callable[..., Array]] = {
+    "round": np.round,
+    "floor": lambda x: np.floor(x + 1e-12 * abs(x)),
+    "ceil": lambda x: np.ceil(x - 1e-12 * abs(x)),
+}
 OPERATIONS: dict[str, Callable[..., Array]] = {
     "+": _folding(np.add),
     "*": np.multiply,
@@ -39,7 +46,7 @@ OPERATIONS: dict[str, Callable[..., Array]] = {
     "exp": np.exp,
     "log": np.log,
     "abs": np.abs,
-    "round": np.round,
+    **ROUNDINGS,
     "max": _folding(np.maximum),
     "min": _folding(np.minimum),
     "if": np.where,
@@ -111,6 +118,8 @@ class Evaluation:
         if isinstance(node, Variable):
             return self._decisions[node]
         if node not in self._known:
+            for each in deep_operands(node, self._known):
+                self._value(each)
             self._known[node] = (
                 self._resolve(node)
                 if isinstance(node, Reference)
@@ -136,9 +145,18 @@ class Evaluation:
 
     def magnitude(self, node: Expr) -> Array:
         """The size of a sum's terms, against which its rounding error has to be judged."""
-        if isinstance(node, Linear):
-            terms = self.magnitude(node.operands[0]).ravel()
-            return np.asarray(abs(node.matrix) @ terms).reshape(node.shape)
-        if isinstance(node, Elementwise) and node.operation in ("+", "*"):
-            return compute(node, [self.magnitude(operand) for operand in node.operands])
-        return np.asarray(np.abs(self(node)))
+        known: dict[Expr, Array] = {}
+        for each in walk([node], lambda other: other.operands if _is_sum(other) else ()):
+            if not _is_sum(each):
+                known[each] = np.asarray(np.abs(self(each)))
+            elif isinstance(each, Linear):
+                terms = known[each.operands[0]].ravel()
+                known[each] = np.asarray(abs(each.matrix) @ terms).reshape(each.shape)
+            else:
+                known[each] = compute(each, [known[operand] for operand in each.operands])
+        return known[node]
+
+
+def _is_sum(node: Expr) -> bool:
+    is_plain = isinstance(node, Elementwise) and node.operation in ("+", "*")
+    return is_plain or isinstance(node, Linear)

@@ -1,6 +1,6 @@
 """The nodes of an expression. They keep what the modeller wrote, and compare by identity."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
@@ -12,6 +12,7 @@ from .axes import Array, Axes, shape_of, size_of
 from .formula import Formula
 
 Domain = Literal["real", "integer", "binary"]
+_DEEP = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,15 @@ class Expr:
     @property
     def size(self) -> int:
         return size_of(self.axes)
+
+    def __post_init__(self) -> None:
+        # Asked for now, these are one step away. Later they might be a thousand.
+        if self.operands:
+            _ = self.depth, self.has_decisions, self.has_draws, self.is_linear
+
+    @cached_property
+    def depth(self) -> int:
+        return max((each.depth + 1 for each in self.operands), default=0)
 
     @cached_property
     def has_decisions(self) -> bool:
@@ -134,3 +144,14 @@ def walk(
             seen.add(node)
             waiting.append((node, True))
             waiting.extend((operand, False) for operand in reversed(operands(node)))
+
+
+def deep_operands(root: Expr, known: Container[Expr]) -> list[Expr]:
+    """What a recursion has to work out first, and in this order, if it is to stay shallow."""
+    if root.depth <= _DEEP:
+        return []
+
+    def unknown(node: Expr) -> tuple[Expr, ...]:
+        return tuple(each for each in node.operands if each.depth > _DEEP and each not in known)
+
+    return list(walk([root], unknown))[:-1]

@@ -9,6 +9,7 @@ from dataclasses import replace
 import networkx as nx
 
 from hubc.diagnostics import Diagnostic, Fault, has_errors, suggestion, warning
+from hubc.graph.loops import check_loops
 from hubc.graph.model import Component, Metric, Model, Objective, Origin, Port, Quantity
 from hubc.graph.topology import check_topology
 from hubc_grammar import Span
@@ -22,6 +23,7 @@ from .declarations.metrics import Sum
 from .functions.reductions import present_value
 from .lazy import Reported
 from .names.blocks import last_of, of_type
+from .names.chains import from_the_far_end
 from .names.evaluator import Evaluator, evaluating
 from .names.keys import Key
 from .names.modules import Module
@@ -40,6 +42,10 @@ def assemble(checker: Checker) -> Model | None:
             hint = suggestion(name.text, offered, "libraries") + '; for a file, `use "file.hub"`'
             message = f"no plugin offers the library `{name.text}`"
             checker.findings.report(Diagnostic("unknown-name", message, name.span, hint))
+    bodies = (body for each in components if not each.removed for body in each.bodies)
+    for symbols in (module.symbols, *(body.symbols for body in bodies)):
+        for entry in from_the_far_end(symbols.entries()):
+            _attempt(entry)
     _check_settings(checker)
     blocks = [module.block, *(each.block for each in components if not each.removed)]
     _carry_out([stated for block in blocks for stated in block], checker)
@@ -77,6 +83,8 @@ def assemble(checker: Checker) -> Model | None:
             for diagnostic in list(stray_draws(model)) or check_topology(model):
                 checker.findings.report(diagnostic)
         if not has_errors(checker.findings.diagnostics):
+            for diagnostic in check_loops(model):
+                checker.findings.report(diagnostic)
             _warn_of_weights(checker)
             _warn_of_idle_keys(e for each in components if not each.removed for e in each.entries)
             return model
@@ -102,7 +110,7 @@ def _check_settings(checker: Checker) -> None:
     time, finance = checker.time, checker.finance
     for owner, names in (
         (time, ("axes", "cyclic", "year_spans", "weight")),
-        (finance, ("rate", "capital", "horizon", "tax_rate")),
+        (finance, ("rate", "capital", "horizon", "tax_rate", "life")),
         (checker.uncertainty, ("scale",)),
     ):
         for name in names:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import Generic, TypeVar
+from contextvars import ContextVar
+from typing import Any, Generic, TypeVar
 
-from hubc.diagnostics import Fault
+from hubc.diagnostics import Fault, listed
 
 T = TypeVar("T")
+_working_on: ContextVar[tuple[Lazy[Any], ...]] = ContextVar("working on", default=())
 
 
 class Reported(Exception):
@@ -28,9 +30,14 @@ class Lazy(Generic[T]):
             raise Reported
         if self._running:
             hint = "break the circle, or make it a `var` and state the equation with `==`"
-            raise Fault("circular", f"`{self._name}` is defined in terms of itself", hint=hint)
+            chain = _working_on.get()
+            names = dict.fromkeys(each._name for each in chain[chain.index(self) :])
+            others = [name for name in names if name != self._name and "._" not in name]
+            through = f", through {listed(others, most=len(others))}" if others else ""
+            message = f"`{self._name}` is defined in terms of itself{through}"
+            raise Fault("circular", message, hint=hint)
         if not self._result:
-            self._running = True
+            self._running, before = True, _working_on.set((*_working_on.get(), self))
             try:
                 self._result.append(self._compute())
             except Reported:
@@ -38,6 +45,7 @@ class Lazy(Generic[T]):
                 raise
             finally:
                 self._running = False
+                _working_on.reset(before)
         return self._result[0]
 
 

@@ -22,6 +22,8 @@ class CashFlow:
 
     rate: float
     items: Mapping[Item, Expr]
+    # The same with wear paid year by year. It has the same present value, and can be optimised.
+    even: Mapping[Item, Expr]
 
 
 @dataclass(frozen=True)

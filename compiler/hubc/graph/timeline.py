@@ -41,6 +41,7 @@ class Clustering:
     day: Array  # the local day of each step, from 0
     kept: tuple[int, ...]  # days that the model wants as they are
     replay: bool
+    refine: bool  # whether days are added where the replay shows the need
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import numpy as np
 
 from hubc.algebra.axes import Array, Axes, numbering, place, spread
 from hubc.algebra.evaluate import Evaluation, Resolver
-from hubc.algebra.nodes import Elementwise, Expr, Linear, Variable
+from hubc.algebra.nodes import Elementwise, Expr, Linear, Variable, deep_operands
 from hubc.diagnostics import Diagnostic, Fault, HubError
 from hubc.graph.model import Constraint, Exclusion, Origin
 
@@ -67,6 +67,9 @@ class Lowering(ABC):
 
     def affine(self, node: Expr) -> Affine:
         if node not in self._known:
+            for each in deep_operands(node, self._known) if node not in self.shared else ():
+                if each.has_decisions:
+                    self.affine(each)
             self._known[node] = self.shared.get(node) or self._lower(node)
         return self._known[node]
 

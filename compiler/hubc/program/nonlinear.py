@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from hubc.algebra import build
 from hubc.algebra.axes import Array, Axes
+from hubc.algebra.evaluate import ROUNDINGS
 from hubc.algebra.nodes import Computed, Curve, Elementwise, Expr, Extreme
 from hubc.algebra.univariate import as_formula
 from hubc.diagnostics import Fault
@@ -82,7 +83,11 @@ def _univariate(node: Elementwise, lowering: Lowering) -> Affine | None:
         lambda each: each is not node,
     ):
         found = as_formula(node, lowering.data, is_argument)
-        if found and found[0].is_curved and all(f.operation != "round" for f in found[0].parts()):
+        if (
+            found
+            and found[0].is_curved
+            and all(f.operation not in ROUNDINGS for f in found[0].parts())
+        ):
             formula, argument, elements = found
             columns = lowering.as_columns(lowering.affine(argument), argument.axes)[elements]
             return _term(lowering, Univariate, node.axes, [columns], formula, node)

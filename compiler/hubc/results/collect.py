@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from hubc.algebra.nodes import Reference, walk
 from hubc.diagnostics import Diagnostic, HubError, warning
+from hubc.running.refinement import Refined, refined
 from hubc.running.run import Run
 from hubc.running.scenario_session import ScenarioSession
 from hubc.running.session import Unsolved
@@ -57,6 +58,8 @@ def collect(
     data, points, described = Arrays(), {}, {}
     try:
         _solve_baselines(session, project.scenario)
+        days = refined(session) if objective else Refined(session)
+        session = days.session
         plan: Plan | None = session.optimum if objective else None
         if plan:
             statuses.append(plan.status)
@@ -64,7 +67,7 @@ def collect(
             found |= describe_plan(plan)
             diagnostics += missing_measures(plan) if plan.is_solved else ()
             data = plan_arrays(plan) if plan.is_solved else data
-        if typical := describe_typical_days(session, plan, diagnostics):
+        if typical := describe_typical_days(days, diagnostics):
             found["typical_days"] = typical
         for name in studies if not plan or plan.is_solved else ():
             session.outcome(name)

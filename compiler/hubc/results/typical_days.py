@@ -5,7 +5,7 @@ import numpy as np
 from hubc.diagnostics import Diagnostic, warning
 from hubc.graph.model import Model, Quantity
 from hubc.program.typical_days.clustering import Days
-from hubc.running.scenario_session import ScenarioSession
+from hubc.running.refinement import Refined
 from hubc.solve.plan import Plan
 from hubc.solve.replay import Replay
 from hubc.units import TIME, YEAR, Unit
@@ -16,23 +16,25 @@ from .summary import describe_plan, plain
 _ROUNDING = 1e-4  # in kW
 
 
-def describe_typical_days(
-    session: ScenarioSession, plan: Plan | None, diagnostics: list[Diagnostic]
-) -> Json | None:
-    """With a replay of the plan, whose warnings are added to the diagnostics."""
-    folding, asked = session.compiled.program.days, session.model.timeline.clustering
-    if not folding or not asked:
+def describe_typical_days(refined: Refined, diagnostics: list[Diagnostic]) -> Json | None:
+    """With the replay of the optimum, whose warnings are added to the diagnostics."""
+    session, replay = refined.session, None
+    folding = session.compiled.program.days
+    if not folding and not refined.added:
         return None
-    replay = None
-    if asked.replay and plan and plan.is_solved and plan.objective:
-        replay, warnings = describe_replay(plan, session.replay(plan))
+    if refined.replay:
+        replay, warnings = describe_replay(session.optimum, refined.replay)
         diagnostics += warnings
-    return {"days": _days(session.model, folding.days), "replay": replay}
+    days = _days(session.model, folding.days if folding else None)
+    return {"days": days, "added": list(refined.added), "replay": replay}
 
 
-def _days(model: Model, days: Days) -> list[Json]:
-    calendar, counts = model.timeline.calendar, np.bincount(days.stand_in)
-    assert calendar
+def _days(model: Model, days: Days | None) -> list[Json]:
+    """`days` is None if so many were added that each stands for itself."""
+    calendar, asked = model.timeline.calendar, model.timeline.clustering
+    assert calendar and asked
+    days = days or Days(model.timeline.axes[-1], asked.day, np.arange(asked.day[-1] + 1), ())
+    counts = np.bincount(days.stand_in)
     return [
         {
             "date": str(calendar.dates[days.firsts[d]]),

@@ -60,6 +60,8 @@ def _typical_days(typical: Json) -> str:
     days, replay = typical["days"], typical["replay"]
     peaks, count = sum(day["peak"] for day in days), sum(day["count"] for day in days)
     words = f"{len(days)} days, {peaks} of them peak days, stand for {count}"
+    if added := typical.get("added"):
+        words += f" ({len(added)} were added after a replay)"
     if not replay or replay["error"] is None:
         return words
     true, unmet = replay["objective"], "some load unmet" if replay["unmet"] else "all load met"

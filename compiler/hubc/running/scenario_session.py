@@ -130,10 +130,10 @@ class ScenarioSession(Session):
             return known
         return ScenarioSession(self._workspace, name, self._run, self._changes)
 
-    def changed(self, *changes: Change | str) -> Session:
+    def changed(self, *changes: Change | str) -> ScenarioSession:
         texts = (c if isinstance(c, str) else f"{c.name}={c.value} {c.unit}" for c in changes)
         key = (*self._changes, *texts)
-        if known := self._run.sessions.get((self._scenario, key)):
+        if isinstance(known := self._run.sessions.get((self._scenario, key)), ScenarioSession):
             return known
         if self._run.interruption.has_come and not self._new_effort().finishing().seconds_left:
             raise Unsolved("stopped", [out_of_time(self._new_effort())])

@@ -181,7 +181,7 @@ def test_a_front_and_a_baseline(models):
 
 # One day in ten has no sun, and the mean of all has plenty.
 DARK_DAY = (
-    calendar(10, 12, "typical_days = 1")
+    calendar(10, 12, "typical_days = 1; refine = false")
     + """
 bus electricity
 roof: PV(electricity) {
@@ -236,3 +236,36 @@ def test_the_replay_reports_unmet_load_and_the_day_that_cures_it(models):
 def test_mistakes(models, model, words):
     (error,) = models.errors(model)
     assert words in error.message
+
+
+def test_an_outage_stands_for_itself(models):
+    model = """
+        time { start = "2026-01-01"; span = 20 d; step = 6 h; typical_days = 1; refine = false }
+        bus electricity
+        grid: Grid(electricity) { price = 0.1 EUR/kWh; limit = if day == 7 then 0 else 50 kW }
+        store: Storage(electricity) { capex = 100 EUR/kWh; life = 10 yr }
+        works: Demand(electricity) { load = 10 kW }
+    """
+    assert models.solved(model).sizes["store"] == approx(240)
+
+
+DARK_WEEK = """
+time { start = "2026-01-01"; span = 60 d; step = 12 h; typical_days = 1 }
+bus electricity
+roof: PV(electricity) {
+  availability = if clock == 0 h or 30 <= day < 37 then 0 else 50 %
+  capex = 1000 EUR/kW; life = 20 yr
+}
+store: Storage(electricity) { capex = 100 EUR/kWh; life = 10 yr }
+works: Demand(electricity) { load = 10 kW }
+"""
+
+
+@pytest.mark.parametrize("backup", ["", "diesel: Supply(electricity) { price = 50 EUR/kWh }"])
+def test_days_that_the_replay_misses_are_added(models, backup):
+    results = models.solved(DARK_WEEK + backup)
+    assert results.sizes["store"] == approx(7.5 * 240)
+    days = results.summary["typical_days"]
+    assert days["added"] and not days["replay"]["unmet"]
+    assert days["replay"]["error"] == approx(0, abs=1e-4)
+    assert models.solved(DARK_WEEK + backup, "time.refine=false").sizes["store"] < 240

@@ -21,8 +21,11 @@ from hubc_grammar import syntax as s
 
 from .bodies import Body
 from .metrics import Sum
+from .synonyms import hint_for, synonyms
 from .techs import find_tech
 from .wiring import Wire, match_ports, wire
+
+_INVESTMENTS = "capex", "fixed_capex", "power_capex"
 
 
 class DeclaredComponent(Namespace):
@@ -106,11 +109,22 @@ class DeclaredComponent(Namespace):
             for body, stated in self._bindings
             if _key_name(stated) == key.name and stated.active and body.member(key.name) is key
         ]
+        if not found and self._needs_a_life(key):
+            usual = of_type(self.model.settings_for("finance"), s.Binding)
+            return [each for each in usual if _key_name(each) == "life" and each.active][-1:]
         return last_of(found, f"`{key.name}`")
+
+    def _needs_a_life(self, key: Key) -> bool:
+        """What has no price does not take the model's usual life, or it would retire."""
+        if key.name != "life" or not key.is_parameter or getattr(key.declaration, "default", None):
+            return False
+        prices = [each for name in _INVESTMENTS if (each := self.key(name))]
+        return not prices or any(each.bindings for each in prices)
 
     def mentions(self, member: str, apart_from: Body) -> bool:
         """Whether another body, or anything in the model from outside, names this member."""
-        others = {*self.model.symbols.names(s.Component)} - {self.name}
+        names = self.model.symbols.names
+        others = {*names(s.Component), *names(s.Data)} - {self.name}
         owners = self.context.sources.owners_of(member)
         return any(owner not in others for owner in owners) or any(
             _names(stated.statement, member) and stated.active
@@ -123,8 +137,10 @@ class DeclaredComponent(Namespace):
         # A misspelt key has been reported, with this one as the suggestion.
         for body, stated in self._bindings:
             name = _key_name(stated)
-            if name and not body.member(name) and closest(name, self._key_names(body)) == key.name:
-                return Reported()
+            if name and not body.member(name):
+                known = self._key_names(body)
+                if key.name in synonyms(name, known) or key.name == closest(name, known):
+                    return Reported()
         unit = key.stated_unit
         hint = f"set it in the body: `{key.name} = …`" + (
             f", in `{unit.text}`" if unit and unit.text else ""
@@ -154,7 +170,7 @@ class DeclaredComponent(Namespace):
             raise Fault("misplaced", "only a key can stand before `=` here", target.span, hint)
         entry = body.member(target.text)
         if entry is None:
-            hint = suggestion(target.text, self._key_names(body), "keys")
+            hint = hint_for(target.text, self._key_names(body), "keys")
             if Sum.named(target, body):
                 hint = "it is a metric: add to it with `+=`"
             message = f"{self.tech.name} has no key `{target.text}`"
@@ -173,7 +189,10 @@ class DeclaredComponent(Namespace):
             self.context.findings.report(warning("ambiguous", message, name.span, hint))
 
     def _key_names(self, body: Body) -> list[str]:
-        return [*body.member_names(s.Param), *body.member_names(s.Var), *self._ports]
+        """A technology's own come before those that it inherits."""
+        visible = {*body.member_names(s.Param), *body.member_names(s.Var)}
+        declared = (each.symbols.names(k) for k in (s.Param, s.Var) for each in self.bodies[::-1])
+        return [*(name for names in declared for name in names if name in visible), *self._ports]
 
     def _wire(self, port: str) -> Wire:
         expr = self._buses.get()[port]

@@ -5,23 +5,25 @@ from __future__ import annotations
 from contextlib import suppress
 from functools import partial
 from itertools import product
+from typing import cast
 
 import numpy as np
 
 from hubc.algebra import build
-from hubc.algebra.axes import TIME_SETS, Array, Label, joined, numbering, shape_of, spread
+from hubc.algebra.axes import TIME_SETS, Array, Axis, Label, joined, numbering, shape_of, spread
 from hubc.checking.lazy import Lazy, each_of
 from hubc.checking.names.evaluator import Evaluator
 from hubc.checking.names.modules import Module
 from hubc.checking.names.options import Options
 from hubc.checking.names.scopes import Namespace, Opener, Stated, placed_at
+from hubc.checking.names.selection import subset
 from hubc.checking.names.sets import ColumnOfLabels
 from hubc.checking.time.settings import Time
 from hubc.checking.values.arithmetic import in_one_unit
 from hubc.checking.values.value import Meaning, Value
 from hubc.data.files import CHOICES, FLAGS, reader_options
 from hubc.data.headers import plain
-from hubc.data.layout import Layout, lay_out
+from hubc.data.layout import Layout, lay_out, position_of
 from hubc.data.series import looks_cumulative
 from hubc.data.table import Column, Table
 from hubc.diagnostics import Fault, listed
@@ -39,7 +41,7 @@ class DataFile(Namespace):
         self, stated: Stated[s.Data], evaluator: Evaluator, model: Module, time: Time
     ) -> None:
         self.stated, self.context, statement = stated, stated.scope.context, stated.statement
-        self._time = time
+        self._time, self._model = time, model
         self.name, self.axes = statement.name.text, evaluator.axes(statement.sets)
         sources, block = (
             self.context.sources,
@@ -102,6 +104,7 @@ class DataFile(Namespace):
                 for c in table.columns
             }
             sets = {c: axis for c, name in named.items() if name and (axis := context.axis(name))}
+            sets = {column: self._covered(column, axis) for column, axis in sets.items()}
             layout = lay_out(table, sets, lambda: self._time.timeline.without(own))
         for note in (
             *table.notes,
@@ -109,6 +112,19 @@ class DataFile(Namespace):
         ):
             context.findings.assume(note)
         return layout
+
+    def _covered(self, column: Column, axis: Axis) -> Axis:
+        """A table may leave labels out, if it has just those at which a component stands."""
+        if axis.is_time:
+            return axis
+        present = {position_of(str(cell), axis) for cell in set(column.cells) if cell}
+        for entry in self._model.symbols.entries(s.Component) if len(present) < len(axis) else ():
+            for index in cast(s.Component, entry.stated.statement).sets:
+                if index.key.text == axis.name and index.value:
+                    part = subset(index.value, axis, Evaluator(entry.stated.scope))
+                    if present == {axis.positions[label] for label in part.labels}:
+                        return part
+        return axis
 
 
 class DataColumn(ColumnOfLabels):

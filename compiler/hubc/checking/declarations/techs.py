@@ -7,8 +7,10 @@ from typing import cast
 from hubc.checking.names.modules import Module
 from hubc.checking.names.scopes import Entry, Stated
 from hubc.checking.values.value import Meaning
-from hubc.diagnostics import Fault, suggestion
+from hubc.diagnostics import Fault
 from hubc_grammar import syntax as s
+
+from .synonyms import hint_for
 
 
 class Tech(Meaning):
@@ -63,7 +65,7 @@ class Tech(Meaning):
 def find_tech(name: s.Name, module: Module, *, imported: bool = False) -> Tech:
     found = module.imported(name) if imported else module.lookup(name)
     if not isinstance(found, Entry) or not isinstance(found.stated.statement, s.Tech):
-        hint = suggestion(name.text, module.names(s.Tech), "technologies")
+        hint = hint_for(name.text, list(module.names(s.Tech)), "technologies")
         raise Fault("unknown-name", f"there is no technology `{name.text}`", name.span, hint)
     try:
         return cast(Tech, found.meaning())

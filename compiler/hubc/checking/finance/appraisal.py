@@ -64,7 +64,8 @@ class Accounts:
             self._appraisals[baseline.name] = self._against(baseline.name, call)
         found = self._appraisals[baseline.name]
         found.asked.setdefault(measure, call.span)
-        return [build.subtract(found.own.items[item], found.baseline.items[item]) for item in ITEMS]
+        own = found.own.even if measure == "npv" else found.own.items
+        return [build.subtract(own[item], found.baseline.items[item]) for item in ITEMS]
 
     def _against(self, name: str, call: s.Call) -> Appraisal:
         other, finance = self._of_scenario(name), self.finance

@@ -14,6 +14,7 @@ from hubc.graph.model import Share
 
 from .payments import Investment
 from .settings import Finance
+from .wear import Wear
 from .years import Years
 
 
@@ -29,18 +30,23 @@ def cash_flow_of(shares: Sequence[Share], finance: Finance, years: Years) -> Cas
                 flow = build.gather(amount, times, elements, axes, -schedule[elements, times])
                 parts["income" if is_income and item == "running" else item].append(flow)
 
+    moves: list[dict[Item, Expr]] = []
     closing = years.span_at(years.times, opening=False)
     evenly = 1.0 * ((closing == np.arange(len(years.spans))[:, None]) & (years.times > 0))
     for share in shares:
         is_income, rest = share.part == "revenue", [build.sum_onto(share.expr, years.axes)]
         for yearly, payment, factor in finance.payments_in(share.expr):
             pay(build.multiply(factor, payment.amount), payment.flows(years), is_income=is_income)
+            if isinstance(payment, Wear) and not years.axes:
+                moves.append(payment.replacements(factor, years))
             rest.append(
                 build.scaled(build.sum_onto(build.multiply(factor, yearly), years.axes), -1)
             )
         schedules: dict[Item, Array] = {"running": evenly, "tax": -finance.tax_rate * evenly}
         pay(build.add(*rest), schedules, is_income=is_income)
-    return CashFlow(finance.rate, {item: build.add(*each) for item, each in parts.items()})
+    even = {item: build.add(*each) for item, each in parts.items()}
+    items = {n: build.add(each, *(m[n] for m in moves if n in m)) for n, each in even.items()}
+    return CashFlow(finance.rate, items, even)
 
 
 def investments_in(shares: Sequence[Share], finance: Finance) -> list[Investment]:

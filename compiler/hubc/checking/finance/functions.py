@@ -21,6 +21,7 @@ from hubc_grammar import syntax as s
 from .payments import Escalating, Investment, Single
 from .schedules import Plant, straight
 from .settings import Finance
+from .wear import Wear
 from .years import annuity
 
 
@@ -84,6 +85,18 @@ def financed(finance: Finance, call: s.Call, evaluator: Evaluator) -> Value:
         if not build.is_zero(amount)
     ]
     return Value(build.add(build.constant(0.0, axes), *costs), MONEY / YEAR)
+
+
+def wearing(finance: Finance, call: s.Call, evaluator: Evaluator) -> Value:
+    """`_wearing(yearly loss of value, value of what is built, value of all, life)`."""
+    yearly, *values, life = evaluator.values(call, 4)
+    lives = life.measured_in(YEAR, "the life").data("the life")
+    sets = joined(lives.axes, *(each.expr.axes for each in values))
+    amount = _by_year(yearly.measured_in(MONEY / YEAR, "the wear").expr, finance, sets)
+    bought, whole = (each.measured_in(MONEY, "the value").expr for each in values)
+    if not build.is_zero(amount):
+        amount = finance.cost_of(Wear(amount, finance, bought, whole, _each(lives, amount.axes)))
+    return Value(amount, MONEY / YEAR)
 
 
 def _given_at(argument: s.Expr, evaluator: Evaluator) -> Span:

@@ -38,7 +38,7 @@ class Finance:
 
     @cached_property
     def options(self) -> Options:
-        keys = ("rate", "capital", "horizon", "tax_rate")
+        keys = ("rate", "capital", "horizon", "tax_rate", "life")
         return Options("finance", keys, self._model.settings_for("finance"))
 
     @property
@@ -57,6 +57,11 @@ class Finance:
     def horizon(self) -> int | None:
         """For how many years a model without `year` runs, if that is stated."""
         return self.options.value("horizon", None, self._whole_years)
+
+    @property
+    def life(self) -> Value | None:
+        """That of whatever has a price and no life of its own."""
+        return self.options.value("life", None, lambda value: value.measured_in(YEAR, "`life`"))
 
     @property
     def year_axes(self) -> Axes:

@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 
 from hubc.algebra import build
-from hubc.algebra.axes import joined, shape_of, spread
+from hubc.algebra.axes import Axis, joined, shape_of, spread
+from hubc.algebra.evaluate import ROUNDINGS
 from hubc.algebra.nodes import Expr
 from hubc.checking.contract import Function
 from hubc.checking.finance import appraisal
@@ -126,7 +127,8 @@ def _functions(
 ) -> dict[str, Callable[[s.Call, Evaluator], Meaning]]:
     finance, time = accounts.finance, accounts.finance.time
     return {
-        "sum": reductions.sum_over,
+        "sum": partial(reductions.sum_over, time),
+        "cumulative": partial(reductions.cumulative, time),
         "mean": partial(reductions.mean_over, time),
         "max": partial(reductions.extreme, "max"),
         "min": partial(reductions.extreme, "min"),
@@ -136,7 +138,10 @@ def _functions(
         "window": partial(history.window, time),
         "curve": curves.curve,
         "interpolate": curves.interpolate,
-        "round": partial(_of_number, "round"),
+        **{name: partial(_of_number, name) for name in ROUNDINGS},
+        "_distinct": _distinct,
+        "_carrier": introspection.carrier,
+        "_wearing": partial(payments.wearing, finance),
         "used": introspection.used,
         "is_data": introspection.is_data,
         "is_curve": introspection.is_curve,
@@ -182,6 +187,13 @@ def _functions(
 def _of_number(operation: str, call: s.Call, evaluator: Evaluator) -> Value:
     value = evaluator.values(call, 1)[0].measured_in(NUMBER, f"the argument of `{operation}`")
     return derived(build.apply(operation, value.expr), NUMBER, [value])
+
+
+def _distinct(call: s.Call, evaluator: Evaluator) -> DeclaredSet:
+    """A technology's own set of the whole numbers in some data. It takes the name of its `let`."""
+    name, numbers = evaluator.values(call, 2)
+    labels = np.unique(numbers.data("this").values).astype(int)
+    return DeclaredSet(Axis(str(name.single("a name")), tuple(labels.tolist())))
 
 
 def _abs(call: s.Call, evaluator: Evaluator) -> Value:

@@ -10,7 +10,7 @@ import numpy as np
 from hubc.algebra import build
 from hubc.algebra import formula as algebra
 from hubc.algebra.axes import Array, joined
-from hubc.algebra.evaluate import OPERATIONS
+from hubc.algebra.evaluate import OPERATIONS, ROUNDINGS
 from hubc.algebra.nodes import Constant, Curve, Expr, Variable
 from hubc.algebra.univariate import as_formula
 from hubc.checking.names.evaluator import Evaluator
@@ -58,7 +58,7 @@ def curve(call: s.Call, evaluator: Evaluator) -> Value:
     if (
         not found
         or found[1] is not load
-        or any(part.operation == "round" for part in found[0].parts())
+        or any(part.operation in ROUNDINGS for part in found[0].parts())
     ):
         hint = "for pieces, use `interpolate`, `min` or `max`"
         raise Fault(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from hubc.algebra import build
 from hubc.checking.declarations.bodies import Body
 from hubc.checking.declarations.components import DeclaredComponent
 from hubc.checking.names.evaluator import Evaluator
@@ -61,6 +62,11 @@ def same_carrier(call: s.Call, evaluator: Evaluator) -> Value:
     evaluator.expect_arguments(call, 2)
     first, second = (_wired(argument, evaluator)[1] for argument in call.arguments)
     return Value.truth(first.carrier == second.carrier)
+
+
+def carrier(call: s.Call, evaluator: Evaluator) -> Value:
+    evaluator.expect_arguments(call, 1)
+    return Value(build.constant(_wired(call.arguments[0], evaluator)[1].carrier), kind="text")
 
 
 def is_fed(call: s.Call, evaluator: Evaluator) -> Value:

@@ -109,10 +109,30 @@ def _group_axis(by: s.Expr, labels: Array, evaluator: Evaluator) -> Axis:
     return holders[0] if len(holders) == 1 else found
 
 
-def sum_over(call: s.Call, evaluator: Evaluator) -> Value:
+def sum_over(time: Time, call: s.Call, evaluator: Evaluator) -> Value:
     reduction = _Reduction(call, evaluator, keep_empty=True)
-    scalable(reduction.value)
+    is_yearly = "yr" in scalable(reduction.value).unit.text.partition("/")[2]
+    if is_yearly and "year" in reduction.over:
+        _warn_of_milestones(time, reduction, call, evaluator)
     return reduction.result(reduction.summed(reduction.expr))
+
+
+def _warn_of_milestones(
+    time: Time, reduction: _Reduction, call: s.Call, evaluator: Evaluator
+) -> None:
+    year = tuple(axis for axis in reduction.expr.axes if axis.name == "year")
+    spans = spread(time.year_spans.values, time.year_spans.axes, year)
+    if spans.max() > 1 and not call.span.source.library:
+        message = (
+            f"`sum` counts these {spans.size} milestones once each, but they stand for"
+            f" {spans.sum():g} years: an even amount comes to {spans.mean():.3g} times this sum"
+        )
+        hint = f"`cumulative({call.arguments[0].span.text})` counts every year"
+        evaluator.context.findings.report(warning("milestones", message, call.span, hint))
+
+
+def cumulative(time: Time, call: s.Call, evaluator: Evaluator) -> Value:
+    return _over_the_years(evaluator.values(call, 1)[0], time.year_spans)
 
 
 def mean_over(time: Time, call: s.Call, evaluator: Evaluator) -> Value:
@@ -163,7 +183,10 @@ def present(finance: Finance, call: s.Call, evaluator: Evaluator) -> Value:
 
 
 def present_value(value: Value, finance: Finance) -> Value:
-    factors = finance.worth()
+    return _over_the_years(value, finance.worth())
+
+
+def _over_the_years(value: Value, factors: Expr) -> Value:
     expr = _weighted_sum(value, factors, factors.axes)
     shown: Unit | None = known_unit(value.unit.text.removesuffix("/yr"))
     return derived(expr, value.dimension and value.dimension * YEAR, [], shown=shown)

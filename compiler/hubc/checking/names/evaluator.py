@@ -10,7 +10,7 @@ from functools import reduce
 from typing import Any, cast
 
 from hubc.algebra import build
-from hubc.algebra.axes import Axes, joined
+from hubc.algebra.axes import Axes, Axis, joined
 from hubc.algebra.nodes import Constant
 from hubc.checking.values import arithmetic
 from hubc.checking.values.value import Items, Meaning, Value
@@ -136,7 +136,17 @@ class Evaluator:
 
     def axes(self, names: Iterable[s.Name]) -> Axes:
         """The sets in a declaration or after `over`. An absent time set is left out."""
-        return joined(*(selection.named(name, self.context) for name in names))
+        return joined(*map(self._set, names))
+
+    def part_of(self, axis: Axis) -> Axis:
+        """The labels of a set at which the component in question stands."""
+        host = self.rebinding[0].host if self.rebinding else self.scope.host
+        return next((each for each in host.axes if each.name == axis.name), axis)
+
+    def _set(self, name: s.Name) -> Axes:
+        """A library's technology may have sets of its own."""
+        own = self.find(name) if name.span.source.library and name.text[0] == "_" else None
+        return self.opened(own).value().expr.axes if own else selection.named(name, self.context)
 
     def unit(self, text: s.UnitText) -> Unit:
         def unit_of(member: str) -> Unit:
@@ -207,7 +217,7 @@ class Evaluator:
         )
 
     def _in_unit(self, expr: s.Expr, unit: Unit) -> Meaning:
-        if isinstance(expr, s.Select) and isinstance(expr.indices[0].key, s.Name):
+        if isinstance(expr, s.Select) and not self._header(expr.indices[0]):
             return self._select(self._in_unit(expr.operand, unit), expr)
         meaning = self.meaning(expr)
         if column := meaning.in_unit(unit):
@@ -218,11 +228,23 @@ class Evaluator:
         value = value.measured_in(unit.dimension, "the value before `as`")
         return arithmetic.derived(value.expr, value.dimension, [value], shown=unit)
 
+    def _header(self, index: s.Index) -> s.Name | None:
+        """The column that `table["header"]` names, or `table[name]` where the name holds a text."""
+        if isinstance(key := index.key, s.String):
+            return s.Name(key.span, key.text)
+        found = None if index.value else self.find(key)
+        is_named = isinstance(found, Entry) and isinstance(found.stated.statement, s.Let | s.Param)
+        if not (is_named or isinstance(found, Value)) or self.context.axis(key.text):
+            return None
+        with placed_at(key):
+            text = self.value(key).expecting("text", "the name of a column")
+            return s.Name(key.span, str(text.single("the name of a column")))
+
     def _select(self, meaning: Meaning, expr: s.Select) -> Meaning:
         indices: Sequence[s.Index] = expr.indices
         is_table = isinstance(meaning, Namespace) and meaning.has_columns
-        if is_table and isinstance(header := indices[0].key, s.String):
-            meaning = member_of(meaning, s.Name(header.span, header.text), self.opened)
+        if is_table and (header := self._header(indices[0])):
+            meaning = member_of(meaning, header, self.opened)
             indices = indices[1:]
         if not indices:
             return meaning

@@ -34,6 +34,8 @@ class _Evaluator(Protocol):
 
     def find(self, name: s.Name) -> Entry | Meaning | None: ...
 
+    def part_of(self, axis: Axis) -> Axis: ...
+
     def in_literal_unit(self, value: Value, text: s.UnitText | None) -> Value: ...
 
 
@@ -62,7 +64,7 @@ def table(expr: s.Table, evaluator: _Evaluator) -> Value:
     context = evaluator.context
     is_monthly = expr.set.text == "month" and not context.axis("month")
     axis = _MONTHS if is_monthly else one_named(expr.set, context)
-    owners = _entry_of_each_label(expr, axis, evaluator)
+    axis, owners = _entry_of_each_label(expr, axis, evaluator)
     values = [evaluator.value(entry.value) for entry in expr.entries]
     values = in_one_unit(
         [evaluator.in_literal_unit(value, expr.unit) for value in values], "the entries"
@@ -92,16 +94,22 @@ def _by_month(values: list[Value], of_steps: np.ndarray, context: Context) -> Va
     return derived(merged, like.dimension, values, like.kind, like.shown)
 
 
-def _entry_of_each_label(expr: s.Table, axis: Axis, evaluator: _Evaluator) -> np.ndarray:
+def _entry_of_each_label(
+    expr: s.Table, axis: Axis, evaluator: _Evaluator
+) -> tuple[Axis, np.ndarray]:
+    """A component's table needs only the labels that the component has."""
+    part = evaluator.part_of(axis)
     in_order = [entry for entry in expr.entries if not entry.key and not entry.otherwise]
     if in_order:
         if len(in_order) < len(expr.entries):
             hint = "give every entry a label, or none"
             raise Fault("table", "this entry has no label", in_order[0].span, hint)
+        if len(in_order) == len(part):
+            axis = part
         if len(in_order) != len(axis):
             message = f"this table has {len(in_order)} entries, but `{axis.name}` has {len(axis)}"
             raise Fault("table", message, hint="give one for each, or use labels and `else`")
-        return np.arange(len(axis))
+        return axis, np.arange(len(axis))
     owners = np.full(len(axis), -1)
     for number, entry in sorted(enumerate(expr.entries), key=lambda pair: pair[1].otherwise):
         if entry.key:
@@ -120,10 +128,12 @@ def _entry_of_each_label(expr: s.Table, axis: Axis, evaluator: _Evaluator) -> np
             )
         else:
             owners[owners < 0] = number
+    if (owners < 0).any():
+        axis, owners = part, owners[[axis.positions[label] for label in part.labels]]
     if missing := [axis.labels[at] for at in np.flatnonzero(owners < 0)]:
         message = f"this table has no entry for {listed(missing)}"
         raise Fault("table", message, hint="add what is missing, or `else: …`")
-    return owners
+    return axis, owners
 
 
 def select(value: Value, indices: Sequence[s.Index], evaluator: _Evaluator) -> Value:

@@ -24,7 +24,7 @@ from .calendar import HOURS_A_YEAR, calendar_of, start_of, zone_of
 
 KEYS = (
     *("start", "span", "zone", "step", "weight", "cyclic", "last_year"),
-    *("typical_days", "keep_days", "replay"),
+    *("typical_days", "keep_days", "replay", "refine"),
 )
 
 

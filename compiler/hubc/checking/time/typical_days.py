@@ -18,7 +18,7 @@ def read_clustering(time: Time) -> Clustering | None:
     options = time.options
     count, replay = options.count("typical_days", 0, 0), options.flag("replay", True)
     if not count:  # zero is how `--set` asks for the whole calendar
-        for key in ("keep_days", "replay") if not options.span("typical_days") else ():
+        for key in ("keep_days", "replay", "refine") if not options.span("typical_days") else ():
             if span := options.span(key):
                 raise time.error(Fault("time", f"`{key}` needs `typical_days`", span, "add it"))
         return None
@@ -31,7 +31,8 @@ def read_clustering(time: Time) -> Clustering | None:
     else:
         dates = list(map(str, dict.fromkeys(calendar.dates.tolist())))
         kept: tuple[int, ...] = options.read("keep_days", (), partial(_days, dates))
-        return Clustering(count, time.day().values.astype(int), kept, replay)
+        refine = options.flag("refine", True)
+        return Clustering(count, time.day().values.astype(int), kept, replay, refine)
     span = options.span("typical_days")
     raise time.error(Fault("time", f"`typical_days` needs {need}", span, hint))
 

@@ -84,7 +84,10 @@ def choose_days(models: Sequence[tuple[Model, Sequence[Constraint]]]) -> Days | 
 
 
 def _loads(constraint: Constraint) -> Array:
-    """The series that a constraint asks for while nothing runs, one to a row."""
+    """The series that a constraint asks for while nothing runs, one to a row.
+
+    A limit on a flow counts with its sign turned, so that an outage is a peak.
+    """
     sides = constraint.left, constraint.right
     if not all(side.is_linear for side in sides):
         return np.zeros(0)
@@ -92,7 +95,8 @@ def _loads(constraint: Constraint) -> Array:
     idle = Evaluation(zeros, lambda reference: np.zeros(reference.shape))
     asked = (idle(sides[1]) - idle(sides[0])) * (-1 if constraint.relation == "<=" else 1)
     rows = asked.reshape(-1, asked.shape[-1])
-    return np.asarray(rows[(rows.max(axis=1) > 0) & (np.ptp(rows, axis=1) > 0)])
+    is_limit = constraint.relation == "<=" and isinstance(sides[0], Variable)
+    return np.asarray(rows[((rows.max(axis=1) > 0) | is_limit) & (np.ptp(rows, axis=1) > 0)])
 
 
 def _peak_days(loads: Sequence[Array], days: Days, *, with_totals: bool) -> set[int]:

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -17,7 +16,16 @@ from scipy.sparse import csr_array
 from hubc.algebra import build
 from hubc.algebra.axes import Array, Axes, Axis, numbering
 from hubc.algebra.formula import Formula
-from hubc.algebra.nodes import Constant, Curve, Expr, Extreme, Linear, Reference, Variable
+from hubc.algebra.nodes import (
+    Constant,
+    Curve,
+    Expr,
+    Extreme,
+    Linear,
+    Reference,
+    Variable,
+    deep_operands,
+)
 
 from .clustering import Days
 
@@ -32,14 +40,22 @@ class Folding:
         self._levels, self._unaveraged = levels, unaveraged
         self._on_calendar: dict[Expr, Expr] = {}
         self._typical: dict[Expr, Expr] = {}
-        self.recurs = cache(self._recurs)
+        self._recurring: dict[Expr, bool] = {}
 
     def is_hourly(self, node: Expr) -> bool:
         return node.axes[-1:] == (self.days.hour,)
 
+    def recurs(self, node: Expr) -> bool:
+        if node not in self._recurring:
+            for each in (*deep_operands(node, self._recurring), node):
+                self._recurring[each] = self._recurs(each)
+        return self._recurring[node]
+
     def on_calendar(self, node: Expr) -> Expr:
         """The expression over its own axes, with the data and decisions of typical days."""
         if node not in self._on_calendar:
+            for each in deep_operands(node, self._on_calendar):
+                self.on_calendar(each)
             self.define(node, self._laid_out(node))
         return self._on_calendar[node]
 
@@ -48,6 +64,9 @@ class Folding:
         if not self.is_hourly(node):
             return self.on_calendar(node)
         if node not in self._typical:
+            for each in deep_operands(node, self._typical):
+                if self.is_hourly(each) and self.recurs(each):
+                    self.typical(each)
             found = self._typical[node] = self._folded(node)
             self.define(found, found)
         return self._typical[node]

@@ -10,7 +10,7 @@ import numpy as np
 
 from hubc.algebra import build
 from hubc.algebra.axes import Array, numbering, spread
-from hubc.algebra.nodes import Variable
+from hubc.algebra.nodes import Variable, walk
 from hubc.diagnostics import Diagnostic
 from hubc.graph.model import Constraint, Objective, Quantity
 from hubc.program.magnitudes import magnitudes
@@ -21,11 +21,13 @@ from hubc.rewrites.rewriter import Rewriter
 from hubc.solve.audit import Floors, approximation, audit
 from hubc.solve.optimise import Optimiser
 from hubc.solve.plan import Plan
+from hubc.solve.reduction import solve_reduced
 from hubc.solve.scaling import Scaling
 from hubc.solve.solution import Effort, Solution, silent
 
 from .candidates import Candidates, PointFunction
 from .cutting import Cutter
+from .free_sizes import FreeSizes
 from .layout import TIMELESS, Layout
 from .reference import columns_of
 from .small_programs import SmallPrograms
@@ -75,6 +77,12 @@ class Dispatch:
         self._design = np.zeros_like(fixed)
         if self.has_open_design:
             self._design = timeless & ~layout.in_operation(fixed | decided)
+        summed = [each.quantity.expr for each in self._model.metrics.values() if each.shares]
+        summed += (aim.quantity.expr for aim in (*aims, self._model.objective) if aim)
+        priced = self._mask([node for node in walk(summed) if isinstance(node, Variable)])
+        own = [self._model.graph.nodes[name]["component"] for name in self._model.sizes]
+        of_plant = self._mask([each for part in own for each in part.equations.variables])
+        self._free = FreeSizes(layout, self._design & of_plant & ~priced, self._solved)
         self.uses_reference, self._small_programs = False, SmallPrograms()
 
     @property
@@ -106,6 +114,7 @@ class Dispatch:
         layout, values = self._layout, self._fixed.copy()
         if (borrowed := self._design | layout.read_ahead(spans)).any():
             values[borrowed] = self._reference[borrowed]
+        values = self._free.widened(values, lambda: self._reference)
         held = ~np.isnan(values)
         # The curves of the design were audited with the plan that it comes from.
         terms = tuple(term for term in self._full.terms if not held[term.columns].all())
@@ -141,7 +150,7 @@ class Dispatch:
             if (found := window.solve(window.aims)).values is None:
                 return Dispatched(self._failure(found))
             values[columns] = found.values
-        plan = self._audited(values)
+        plan = self._audited(self._free.narrowed(values))
         return Dispatched(plan, len(spans), np.flatnonzero(foreseen).tolist())
 
     def _window(
@@ -163,6 +172,9 @@ class Dispatch:
         stores = self._layout.stores[columns] & moves
         means = self._setup, self._magnitudes[columns], self._quietly, self._small_programs
         return Window(steps, problem, aims, stores, function, *means), columns
+
+    def _solved(self, problem: Problem) -> Solution:
+        return solve_reduced(self._setup.solver, problem, self._quietly())
 
     def _quietly(self) -> Effort:
         return replace(self._effort(), progress=silent, one_of_many=True)

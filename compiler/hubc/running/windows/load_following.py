@@ -11,7 +11,7 @@ import numpy as np
 from hubc.algebra import build
 from hubc.algebra.axes import joined
 from hubc.algebra.evaluate import Evaluation
-from hubc.algebra.nodes import Expr
+from hubc.algebra.nodes import Expr, Variable, walk
 from hubc.graph.model import Model, Port, Quantity
 from hubc.program.compiled import Compiled
 from hubc.program.program import at_bus
@@ -92,6 +92,14 @@ def _networks(
             yield _flows(model, least, machines, each)
 
 
+def _is_tied(model: Model, consumer: str) -> bool:
+    """Whether an equation says what it draws. A sink takes any amount."""
+    flows = {port.flow for _, port in model.inflows(consumer) if isinstance(port.flow, Variable)}
+    constraints = model.graph.nodes[consumer]["component"].equations.constraints
+    sides = (s for each in constraints if each.relation == "==" for s in (each.left, each.right))
+    return not flows.isdisjoint(walk(sides))
+
+
 def _flows(
     model: Model, least: Evaluation, machines: Collection[str], network: frozenset[str]
 ) -> _Flows:
@@ -113,6 +121,8 @@ def _flows(
             load.append(flow(taken))
         elif not taken:
             free.append(flow(given if name in model.sizes else []))
+        elif not given and _is_tied(model, name):  # a flexible load counts wherever it is put
+            load.append(flow(taken))
         elif not given:  # what a demand needs, and none of what a sink takes
             load.append(build.constant(least(flow(taken)), axes))
         elif sources and not sources & targets:  # neither a store nor a grid

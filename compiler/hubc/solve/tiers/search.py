@@ -14,7 +14,7 @@ from hubc.algebra.axes import Array
 from hubc.program.draft import Draft
 from hubc.program.problem import Problem, by_row
 from hubc.program.terms import Greatest, OneOf
-from hubc.rewrites.bounds import with_margin
+from hubc.rewrites.bounds import Bounds, with_margin
 from hubc.rewrites.rewriter import Rewriter
 from hubc.solve.incumbent import Incumbent
 from hubc.solve.solution import Effort, Method, Solution, silent
@@ -81,7 +81,7 @@ class TierSearch:
         for rewrite in rewriter.rewrites:
             if rewrite.term not in self._terms:
                 rewrite.relax(draft, rewriter.limits)
-        self._whole = whole = _with_limits_on_free_peaks(draft.problem(), problem)
+        self._whole = whole = _with_limits_on_free_peaks(draft.problem(), problem, rewriter.bounds)
         self._outline = Outline(whole, rewriter.bounds, _starts(problem))
         self._places = np.full(len(whole.cost), -1)
         self._places[self._outline.kept] = np.arange(len(self._outline.kept))
@@ -292,12 +292,12 @@ def _starts(problem: Problem) -> Array:
     return np.asarray(found[np.isfinite(found) & (found > 0)])
 
 
-def _with_limits_on_free_peaks(whole: Problem, problem: Problem) -> Problem:
-    """A peak is at most the sum of its flows. Nothing else limits one that has no price."""
+def _with_limits_on_free_peaks(whole: Problem, problem: Problem, bounds: Bounds) -> Problem:
+    """A peak is at most the sum of its members. Nothing else limits one that has no price."""
     for term in (each for each in problem.terms if isinstance(each, Greatest) and each.sign > 0):
         results, members = term.columns
-        is_free = problem.design[results] & ~problem.design[members] & (problem.cost[results] <= 0)
-        if is_free.all() and (problem.lower[members] >= 0).all():
+        is_free = problem.design[results] & (problem.cost[results] == 0)
+        if is_free.all() and (bounds.lower[members] >= -1e-9).all():
             peaks, rows = np.unique(results, return_inverse=True)
             places = np.r_[rows, np.arange(len(peaks))], np.r_[members, peaks]
             factors = np.r_[np.ones(len(rows)), -np.ones(len(peaks))]

@@ -38,6 +38,7 @@ def hubc_studies(decision_methods: Sequence[DecisionMethod]) -> list[StudyKind]:
             )
             for each in decision_methods
         ),
+        StudyKind("cheapest", deferred(f"{__name__}.cheapest:declare")),
         StudyKind("least_deviation", deferred(f"{__name__}.least_deviation:declare"), ("scale",)),
         StudyKind(
             "incentive",

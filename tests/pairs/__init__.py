@@ -1,0 +1,1 @@
+"""Every technology with every pair of its keys, checked against physics. `make pairs` runs all."""
