@@ -6,7 +6,7 @@ The stages are imported as they are reached, so that a syntax error needs no num
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -130,13 +130,15 @@ def _checked(
         overrides = [
             f"{k}={str(v).lower() if isinstance(v, bool) else v}" for k, v in overrides.items()
         ]
-    registry = Registry(plugins)
-    text = read_text([Path(path)], importers=registry.importers.values())
+    # Plugins may import numeric libraries, so they are loaded no sooner than they are needed.
+    loaded = cache(partial(Registry, plugins))
+    text = read_text([Path(path)], importers=lambda: loaded().importers.values())
     bindings = read_overrides([overrides] if isinstance(overrides, str) else overrides)
 
     from .checking.project import Project
     from .running.workspace import Workspace
 
+    registry = loaded()
     project = Project(text, bindings, scenario, registry)
     if scenario is not None:
         chosen_from(scenario, project.scenarios, "scenario", "scenarios")

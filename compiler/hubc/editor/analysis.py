@@ -7,8 +7,7 @@ from pathlib import Path
 
 from hubc.checking.project import Project
 from hubc.diagnostics import Diagnostic, HubError
-from hubc.reading.contract import Importer
-from hubc.reading.files import read_text
+from hubc.reading.files import Importers, read_text
 from hubc.registry import Registry
 from hubc.running.workspace import Workspace
 
@@ -20,7 +19,7 @@ class Analysis:
 
 
 def analyse(path: Path, unsaved: Mapping[Path, str], registry: Registry) -> Analysis:
-    importers = list(registry.importers.values())
+    importers = registry.importers.values
     try:
         read_text([path], unsaved=unsaved, importers=importers)
         text = read_text(
@@ -36,7 +35,7 @@ def analyse(path: Path, unsaved: Mapping[Path, str], registry: Registry) -> Anal
     return Analysis(workspace.diagnostics, project)
 
 
-def _model_of(path: Path, unsaved: Mapping[Path, str], importers: list[Importer]) -> Path:
+def _model_of(path: Path, unsaved: Mapping[Path, str], importers: Importers) -> Path:
     """A file that others `use` may lack their names, so the largest of those is checked instead."""
     users = {path: 0}
     for other in sorted({*path.parent.glob("*.hub"), *path.parent.parent.glob("*.hub")} - {path}):

@@ -1,7 +1,7 @@
 """A model's own text: its file, the files that it uses, and the overrides from `--set`."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +12,8 @@ from hubc_grammar import syntax as s
 
 from .contract import Importer
 from .encodings import decode
+
+Importers = Callable[[], Iterable[Importer]]
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ def read_text(
     *,
     library: str | None = None,
     unsaved: Mapping[Path, str] | None = None,
-    importers: Iterable[Importer] = (),
+    importers: Importers = tuple,
 ) -> Text:
     """Parse files and all that they include, or raise every mistake in them.
 
@@ -119,10 +121,9 @@ def _parse(source: Source) -> tuple[s.Block, list[Diagnostic]]:
 
 class _Reader:
     def __init__(
-        self, library: str | None, unsaved: Mapping[Path, str], importers: Iterable[Importer]
+        self, library: str | None, unsaved: Mapping[Path, str], importers: Importers
     ) -> None:
-        self.library, self.unsaved = library, unsaved
-        self.importers = {suffix: each for each in importers for suffix in each.suffixes}
+        self.library, self.unsaved, self.importers = library, unsaved, importers
         self.statements: list[s.Statement] = []
         self.libraries: list[s.Name] = []
         self.files: dict[Source, Path] = {}
@@ -139,7 +140,8 @@ class _Reader:
             if any(path.resolve() == other.resolve() for other in self.files.values()):
                 return
             name = f"<{self.library}>/{path.name}" if self.library else str(path)
-            if asked_at and (importer := self.importers.get(path.suffix.lower())):
+            offered = self.importers() if asked_at and path.suffix != ".hub" else ()
+            if importer := next((e for e in offered if path.suffix.lower() in e.suffixes), None):
                 file, source = imported(path, importer, asked_at)
             else:
                 file = source = Source(name, decode(content, name), self.library is not None)
