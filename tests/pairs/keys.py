@@ -231,7 +231,8 @@ TECHS = {
     "Electrolyser": Tech(ELECTRIC, CONVERTER, "efficiency"),
     "CHP": Tech(ENGINE, CHP, "efficiency heat_efficiency"),
     **{n: Tech(ENGINE, CHP) for n in ("CombustionEngine", "StirlingEngine", "PEMFuelCell", "SOFC")},
-    "SOFCStack": Tech(ENGINE, CHP | STACK),
+    # With the `heat_efficiency` above it passes 100 %, as the lower heating value allows.
+    "SOFCStack": Tech(ENGINE, CHP | STACK, most=1.2),
     "GasTurbine": Tech(ENGINE, CHP | TURBINE, "efficiency heat_efficiency"),
     "HeatPump": Tech(ELECTRIC, CYCLE, "cop", most=4),
     "ElectricChiller": Tech("electricity -> cooling", CYCLE, "cop", most=4),

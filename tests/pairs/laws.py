@@ -59,7 +59,8 @@ class Trial:
         lines += {"site": ["set site = [a, b]"], "year": ["set year = [2025, 2030]"]}.get(
             self.form, []
         )
-        lines += ["time.last_year = 2034"] * (self.form == "year")
+        # By default the horizon is the longest life, even that of plant which is not built.
+        lines.append("time.last_year = 2034" if self.form == "year" else "finance.horizon = 20 yr")
         lines += ["time.cyclic = false"] * ("initially_on" in self.pair)
         if "successor" in self.pair:
             lines.append(f"heir{sets}: Plant() {{ var made[time]: {tech.size}; output = made }}")
