@@ -29,6 +29,11 @@ class Calendar:
         return self.starts.astype("datetime64[D]")
 
     @property
+    def day_names(self) -> list[str]:
+        """The date of each day, as `keep_days` takes it."""
+        return list(map(str, dict.fromkeys(self.dates.tolist())))
+
+    @property
     def ends(self) -> tuple[datetime, datetime]:
         return self.local[0].item(), self.local[-1].item()
 

@@ -35,7 +35,7 @@ def refined(session: ScenarioSession) -> Refined:
         return Refined(session)
     if not (session.optimum.is_solved and session.optimum.objective):
         return Refined(session)
-    dates = list(map(str, dict.fromkeys(calendar.dates.tolist())))
+    dates = calendar.day_names
     best = latest = Refined(session, session.replay(session.optimum))
     for _ in range(_MOST_ROUNDS if asked.refine else 0):
         if not (missing := _missing_days(latest)):

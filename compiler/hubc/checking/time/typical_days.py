@@ -29,7 +29,7 @@ def read_clustering(time: Time) -> Clustering | None:
     elif "hour" in names_of(time.weight.axes):
         need, hint = "the same weight in every step", "leave `weight` out"
     else:
-        dates = list(map(str, dict.fromkeys(calendar.dates.tolist())))
+        dates = calendar.day_names
         kept: tuple[int, ...] = options.read("keep_days", (), partial(_days, dates))
         refine = options.flag("refine", True)
         return Clustering(count, time.day().values.astype(int), kept, replay, refine)

@@ -22,12 +22,14 @@ class FreeSizes:
     ) -> None:
         self._problem, self._solve = replace(layout.problem, terms=()), solve
         self._is_timed = layout.steps != TIMELESS
+        self._columns = unpriced & ~layout.problem.integer
+        if not self._columns.any():
+            return
         problem, entries = layout.problem, layout.problem.matrix.tocoo()
         in_step, of_store = (abs(problem.matrix) @ e > 0 for e in (self._is_timed, layout.stores))
         side = np.where(
             entries.data > 0, problem.row_upper[entries.row], problem.row_lower[entries.row]
         )
-        self._columns = unpriced & ~problem.integer
         binds = in_step[entries.row] & (np.isfinite(side) | of_store[entries.row])
         self._columns[entries.col[binds]] = False
         for term in problem.terms:

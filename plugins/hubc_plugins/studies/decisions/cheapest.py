@@ -7,7 +7,7 @@ import numpy as np
 
 from hubc.plugin import Goal, Outcome, Plan, Session, StudyCall
 
-from .choice import Candidates
+from .choice import Candidates, sources_of
 
 
 @dataclass(frozen=True)
@@ -44,11 +44,9 @@ def _cost(plan: Plan) -> float:
 
 
 def declare(call: StudyCall) -> Cheapest:
-    sources = [each.study() for each in call.arguments(1, None, "cheapest(front)")]
-    for source in (each for each in sources if each.is_index):
-        raise call.error(f"`{source.name}` has no designs to choose from", "name a front")
+    sources, criteria = sources_of(call, "cheapest")
     if "cost" not in call.model.metrics:
         raise call.error(
             "nothing in this model has a cost", "give its supplies or its plant prices"
         )
-    return Cheapest([each.name for each in sources], sources[0].study.criteria)
+    return Cheapest(sources, criteria)

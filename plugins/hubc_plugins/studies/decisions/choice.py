@@ -103,14 +103,20 @@ class Choice:
         return Outcome(candidates.status, [candidates.plans[row]], summary, table, labels=[labels])
 
 
-def declare(method: DecisionMethod, call: StudyCall) -> Choice:
-    sources = [each.study() for each in call.arguments(1, None, f"{method.name}(front)")]
+def sources_of(call: StudyCall, kind: str) -> tuple[list[str], Sequence[Goal]]:
+    """The studies among whose plans a decision chooses, and the goals of the first."""
+    sources = [each.study() for each in call.arguments(1, None, f"{kind}(front)")]
     for source in (each for each in sources if each.is_index):
         raise call.error(f"`{source.name}` has no designs to choose from", "name a front")
+    return [each.name for each in sources], sources[0].study.criteria
+
+
+def declare(method: DecisionMethod, call: StudyCall) -> Choice:
+    sources, criteria = sources_of(call, method.name)
     named = call.option("criteria")
-    goals = [each.goal() for each in named.entries()] if named else sources[0].study.criteria
+    goals = [each.goal() for each in named.entries()] if named else criteria
     if not goals or len({goal.name for goal in goals}) < len(goals):
         hint = "name each once: `criteria = [cost, maximize(saving)]`"
         raise call.error("there are no distinct criteria to choose by", hint, "criteria")
     weights = call.weights(goals) or default_weights(method, len(goals))
-    return Choice(method, [source.name for source in sources], goals, weights)
+    return Choice(method, sources, goals, weights)
