@@ -118,6 +118,21 @@ class Problem:
         lower, upper = self.row_lower[rows], self.row_upper[rows]
         return replace(self, matrix=self.matrix[rows], row_lower=lower, row_upper=upper, rows=())
 
+    def restricted_to(self, rows: Array, columns: Array) -> Problem:
+        """With only these rows and columns, and no offset, terms or blocks."""
+        return Problem(
+            self.cost[columns],
+            0.0,
+            self.matrix[rows][:, columns],
+            self.row_lower[rows],
+            self.row_upper[rows],
+            self.lower[columns],
+            self.upper[columns],
+            self.integer[columns],
+            self.steps[columns],
+            start=None if self.start is None else self.start[columns],
+        )
+
     def block_of(self, column: int) -> Block:
         """The block in which a column lies."""
         return next(each for each in reversed(self.columns) if each.start <= column)

@@ -16,6 +16,7 @@ from hubc.rewrites.curve_to_pieces import CurveToPieces
 from hubc.rewrites.rewrite import Rewrite
 from hubc.rewrites.rewriter import Rewriter
 from hubc.running.scenario_session import ScenarioSession
+from hubc.solve.choices.search import CHOICES, has_choices
 from hubc.solve.solution import Effort, Method
 from hubc.solve.switching.search import WINDOWS, has_many_switches
 from hubc.solve.tiers.search import TIERS, has_falling_tiers
@@ -64,6 +65,8 @@ def _methods(session: ScenarioSession, rewriter: Rewriter) -> Iterator[tuple[str
         solver = session.setup.solver
     name = settings.solver or session.backend.name
     backend = getattr(solver, "methods", lambda *_: [Method(name)])
+    if settings.strategy != "direct" and has_choices(rewriter):
+        yield "first", replace(CHOICES, why="each of several sites has one choice to make")
     if (
         has_many_switches(rewriter.problem)
         and settings.strategy != "direct"

@@ -74,6 +74,10 @@ class Incumbent:
     def gap(self) -> float:
         return relative_gap(self.value, self.bound) if self.plan else math.inf
 
+    def cutoff(self, effort: Effort) -> float:
+        """The least bound that would prove the plan to be within the gap."""
+        return self.value - max(effort.gap, 1e-9) * abs(self.value) if self.plan else math.inf
+
     def is_final(self, effort: Effort) -> bool:
         return self.is_contradicted or self.status(effort) in ("optimal", "infeasible", "unbounded")
 

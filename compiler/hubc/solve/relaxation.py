@@ -18,6 +18,8 @@ from .task import Task
 
 # A violation often just moves to the next step. After so many rounds, its whole term is enforced.
 _ROUNDS_BY_STEP = 4
+# Over so few steps, a second search among the other integers costs more than the binaries do.
+_FEW_STEPS = 12
 # A nonlinear solver takes over sooner than a linear one runs out of digits.
 _MOST_REFINEMENTS, _MOST_REFINEMENTS_IF_EXACT = 16, 2
 # Of a time limit, what is kept back from branching to make a plan of its answer.
@@ -119,6 +121,8 @@ class Relaxation:
         return rewriter.bounded(problem, design_only=in_design), True
 
     def _confirmed(self, problem: Problem, effort: Effort) -> Solution:
+        if self.task.is_heuristic:
+            return self.task.solve(problem, effort)
         found, was_wrong = self.task.solve_confirmed(problem, effort)
         if not was_wrong:
             return found
@@ -150,10 +154,11 @@ class Relaxation:
         )
 
     def _enforce_violated(self, values: Array) -> bool:
-        more = False
+        more, is_short = False, self.task.problem.steps.max(initial=0) < _FEW_STEPS
+        is_whole = self.rounds >= _ROUNDS_BY_STEP or (is_short and self.task.problem.integer.any())
         for rewrite in self.rewriter.rewrites:
             if (new := rewrite.violated(values) & ~rewrite.enforced).any():
-                rewrite.enforced |= new | (self.rounds >= _ROUNDS_BY_STEP)
+                rewrite.enforced |= new | is_whole
                 more = True
         return more
 

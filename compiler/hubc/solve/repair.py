@@ -22,7 +22,7 @@ from .task import Task
 from .tie_breaking import best_of_ties
 
 _HELD_SECONDS = 30
-_POLISHING_SECONDS = 2
+_POLISHING_SECONDS, _BRIEF_SECONDS = 2, 0.7
 _LONG_HORIZON, _NEARBY = 500, 6  # steps
 _LARGE_PROGRAM = 20_000  # rows
 
@@ -131,6 +131,11 @@ class Repair:
         offer(self._at_this_design(node, values, needed, effort))
         if self.incumbent.is_final(effort):
             return
+        start = node.rewriter.problem.start
+        if node.rounds == 1 and start is not None and np.isfinite(start).all():
+            offer(self._resized(node, start, effort))
+            if self.incumbent.is_final(effort):
+                return
         offer(resized := self._resized(node, values, effort))
         if resized.values is not None and _is_large(node) and not self.incumbent.is_final(effort):
             offer(self._at_this_design(node, resized.values, needed, effort))
@@ -164,13 +169,16 @@ class Repair:
         problem, is_large = node.rewriter.problem, _is_large(node)
         design = problem.design & (problem.integer | is_large)
         held = replace(problem.fixed(design, values[: len(problem.cost)]), start=None)
-        enforced = tuple(each | (is_large and each.any()) for each in needed)
-        task = replace(self.task, problem=held, enforced=enforced)
+        enforced = tuple(each | each.any() for each in needed)
+        task = replace(self.task, problem=held, enforced=enforced, is_heuristic=True)
         effort.progress("operating these sizes")
         # Once a round has failed to give a plan, getting one matters more than the next bound.
         is_needed = self.incumbent.plan is None and node.rounds > 1
-        seconds = _HELD_SECONDS if is_large or is_needed else _POLISHING_SECONDS
-        effort = replace(effort, gap=effort.gap / 5, progress=silent).within(seconds)
+        seconds = _HELD_SECONDS if is_large or is_needed else _BRIEF_SECONDS
+        # What the design has left of the gap is the operation's to use.
+        left = effort.gap - relative_gap(node.problem.objective(values), self.incumbent.bound)
+        effort = replace(effort, gap=max(0.9 * left, effort.gap / 5), progress=silent)
+        effort = effort.within(seconds)
         return replace(self.subsearch(task, effort, False), design_fixed=True)
 
     def _polish(self, node: Relaxation, plan: Solution, effort: Effort) -> None:

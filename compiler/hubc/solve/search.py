@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -16,6 +17,7 @@ import numpy as np
 from hubc.diagnostics import Diagnostic, HubError, warning
 from hubc.program.problem import Problem
 
+from .choices.search import has_choices, search_choices
 from .incumbent import Incumbent
 from .relaxation import Relaxation
 from .repair import Repair
@@ -34,10 +36,19 @@ _LOOSE_GAP = 1e-3
 
 
 class Search:
-    """With `any_plan` it ends at the first plan. A subsearch finds plans for another search."""
+    """With `any_plan` it ends at the first plan. A subsearch finds plans for another search.
+
+    It also ends once its bound has reached the `cutoff`.
+    """
 
     def __init__(
-        self, task: Task, effort: Effort, *, any_plan: bool = False, is_subsearch: bool = False
+        self,
+        task: Task,
+        effort: Effort,
+        *,
+        any_plan: bool = False,
+        is_subsearch: bool = False,
+        cutoff: float = math.inf,
     ) -> None:
         self._task, self._effort, self._any_plan, self._is_subsearch = (
             task,
@@ -45,6 +56,7 @@ class Search:
             any_plan,
             is_subsearch,
         )
+        self._cutoff = cutoff
         self.incumbent = Incumbent(task.problem, task.judge(), task.curve_tolerance)
         self.warnings: list[Diagnostic] = []
         self.is_convex = True  # whether every relaxation so far was a linear program
@@ -64,7 +76,8 @@ class Search:
             break_ties(self._task, self.incumbent, self._effort)
             return self.incumbent.solution(self._effort)
         is_brief = self.incumbent.plan is not None and self._effort.gap >= _LOOSE_GAP
-        self._explore(Relaxation.of(self._task), has_one_round=is_brief)
+        if not (self._choose(is_brief) and is_brief):
+            self._explore(Relaxation.of(self._task), has_one_round=is_brief)
         if is_brief and not self._is_over:
             break_ties(self._task, self.incumbent, self._effort)
         if self.incumbent.is_contradicted:
@@ -74,6 +87,26 @@ class Search:
         if self.incumbent.is_contradicted:
             self.warnings.append(_CONTRADICTION)
         return self.incumbent.solution(self._effort)
+
+    def _choose(self, is_brief: bool) -> bool:
+        """Whether there is a choice at each of several sites, which has a method of its own."""
+        is_wanted = not (self._any_plan or self._is_subsearch or self._task.setup.is_direct)
+        if not (is_wanted and has_choices(self._task.rewriter())):
+            return False
+        self.is_convex, self._effort = False, replace(self._effort, breaks_ties=False)
+
+        def solve(problem: Problem, cutoff: float) -> Solution:
+            task = replace(self._task, problem=problem, in_words=None)
+            search = Search(task, self._effort, cutoff=cutoff)
+            with suppress(HubError):  # the whole problem will say which limit it lacks
+                search._explore(Relaxation.of(task), has_one_round=is_brief)
+            found = search.incumbent.solution(self._effort)
+            return found if search.incumbent.plan else replace(found, bound=search.incumbent.bound)
+
+        search_choices(self._task, self.incumbent, self._effort, solve, is_brief=is_brief)
+        if not (self._is_over or is_brief):
+            self._effort.hand_over("choosing leaves the gap open, and hands over to the solver")
+        return True
 
     def _report(self, progress: Progress, doing: str) -> None:
         incumbent, in_words = self.incumbent, self._task.in_words
@@ -86,7 +119,9 @@ class Search:
     @property
     def _is_over(self) -> bool:
         found_one = self._any_plan and self.incumbent.plan is not None
-        return found_one or self.incumbent.is_final(self._effort) or not self._effort.seconds_left
+        if found_one or self.incumbent.bound >= self._cutoff or not self._effort.seconds_left:
+            return True
+        return self.incumbent.is_final(self._effort)
 
     def _explore(self, root: Relaxation, *, has_one_round: bool = False) -> None:
         limits = SizeLimits(self._task, self.incumbent, _subsearch)
@@ -100,7 +135,7 @@ class Search:
                 return
             found = self._solve(node)
             self.incumbent.offer_bound(min(each.bound for each in (*nodes, *spent)))
-            if found.values is not None:
+            if found.values is not None and self.incumbent.bound < self._cutoff:
                 started = time.monotonic()
                 self._repair.make_plans(node, found, self._effort, is_subsearch=self._is_subsearch)
                 self._repair_seconds = time.monotonic() - started

@@ -5,8 +5,8 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 from hubc.algebra.axes import Array
 from hubc.program.problem import Problem
@@ -32,6 +32,8 @@ class Setup:
     accuracy: Accuracy
     all_binaries: bool = False  # from the start, rather than where they prove needed
     is_direct: bool = False  # the solver gets the problem at once, and curves without envelopes
+    # What a method has learnt in one optimisation, and may use in the next.
+    memory: dict[str, Any] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,9 @@ class Task:
     priced: bool = False  # whether the plan's duals are wanted
     enforced: tuple[Array, ...] = ()  # for each term, the instances that start with binaries
     guessed: bool = False  # whether the problem has limits that are only a guess
+    is_heuristic: bool = (
+        False  # whether it only looks for a plan, so a false `infeasible` is no harm
+    )
     keeps_switches: bool = False  # whether ties are broken at the switches of `problem.start`
     in_words: Callable[[float], str] | None = None  # an objective value, for the progress line
 

@@ -20,6 +20,8 @@ Solve = Callable[[Problem, Effort], Solution]
 _MOST_TO_ENUMERATE = 3
 _FEWEST_BLOCKS_TO_ENUMERATE = 20
 _MOST_SOLVES = 400
+# With such a share of the columns in one block, the other blocks are not worth taking out.
+_NEARLY_ALL = 0.6
 
 
 def falls_apart(problem: Problem) -> bool:
@@ -29,7 +31,9 @@ def falls_apart(problem: Problem) -> bool:
     operation = split[0]
     of_row, of_column = _blocks_of(operation.matrix)
     if problem.integer.any():
-        return len(np.unique(of_column[operation.integer])) > 1
+        is_one = np.bincount(of_column[operation.integer], minlength=1).astype(bool)
+        sizes = np.bincount(of_column)[np.flatnonzero(is_one)]
+        return len(sizes) > 1 and sizes.max() < _NEARLY_ALL * sizes.sum()
     return bool(find_identical(operation.matrix, of_row, of_column))
 
 
@@ -44,7 +48,7 @@ def _without_free_sizes(problem: Problem) -> tuple[Problem, Array, Array] | None
             return None
         design = np.zeros_like(design)
     tied = abs(problem.matrix) @ design.astype(float) > 0
-    return restricted_to(problem, np.flatnonzero(~tied), np.flatnonzero(~design)), design, tied
+    return problem.restricted_to(np.flatnonzero(~tied), np.flatnonzero(~design)), design, tied
 
 
 def solve_in_blocks(solve: Solve, problem: Problem, effort: Effort) -> Solution | None:
@@ -59,7 +63,7 @@ def solve_in_blocks(solve: Solve, problem: Problem, effort: Effort) -> Solution 
         return found
     values, duals = np.zeros(len(design)), np.zeros(len(tied))
     values[~design] = found.values
-    sizes = restricted_to(problem, np.flatnonzero(tied), np.flatnonzero(design))
+    sizes = problem.restricted_to(np.flatnonzero(tied), np.flatnonzero(design))
     used = (problem.matrix @ values)[tied]
     sizes = replace(sizes, row_lower=sizes.row_lower - used, row_upper=sizes.row_upper - used)
     if (fitted := solve(sizes, effort.finishing()).values) is None:
@@ -100,7 +104,7 @@ def _solve_linear(
         solve_identical(problem, identical, values, duals)
     rows, columns = np.flatnonzero(np.isnan(duals)), np.flatnonzero(np.isnan(values))
     if len(columns):
-        rest = solve(restricted_to(problem, rows, columns), effort)
+        rest = solve(problem.restricted_to(rows, columns), effort)
         if rest.status != "optimal":
             return Solution("stopped" if rest.status == "feasible" else rest.status)
         values[columns], duals[rows] = rest.values, rest.duals
@@ -153,7 +157,7 @@ class _Blocks:
         rows, columns = (
             np.flatnonzero(np.isin(each, group)) for each in (self.of_row, self.of_column)
         )
-        part = restricted_to(self.problem, rows, columns)
+        part = self.problem.restricted_to(rows, columns)
         found = self._solve(part, effort.within(effort.seconds_left / left))
         if found.status == "stopped" and np.isnan(self.bounds[group[0]]):
             found = self._solve(part, replace(effort, gap=np.inf).allowing(1))
@@ -170,7 +174,7 @@ class _Blocks:
         """Returns the blocks that it has settled."""
         rows, columns = np.flatnonzero(chosen[self.of_row]), np.flatnonzero(chosen[self.of_column])
         part, of_row, of_column = (
-            restricted_to(self.problem, rows, columns),
+            self.problem.restricted_to(rows, columns),
             self.of_row[rows],
             self.of_column[columns],
         )
@@ -225,18 +229,3 @@ class _Blocks:
         if (values := self._solve(elastic, effort).values) is None:
             return np.zeros(self.count)
         return np.bincount(np.tile(of_row, 2), values[len(problem.cost) :], self.count)
-
-
-def restricted_to(problem: Problem, rows: Array, columns: Array) -> Problem:
-    return Problem(
-        problem.cost[columns],
-        0.0,
-        problem.matrix[rows][:, columns],
-        problem.row_lower[rows],
-        problem.row_upper[rows],
-        problem.lower[columns],
-        problem.upper[columns],
-        problem.integer[columns],
-        problem.steps[columns],
-        start=None if problem.start is None else problem.start[columns],
-    )

@@ -13,8 +13,6 @@ from scipy.sparse import csc_array, hstack
 
 from hubc.plugin import Array, Problem, Solution
 
-from .blocks import restricted_to
-
 
 def solve_without_free_directions(
     problem: Problem, solve: Callable[[Problem], Solution | None], *, with_sizes: bool
@@ -32,8 +30,8 @@ def solve_without_free_directions(
     # Of two opposite flows, the first stands for their difference.
     stays, lower = np.ones(len(problem.cost), bool), problem.lower.copy()
     stays[sizes], stays[pairs[1]], lower[pairs[0]] = False, False, -np.inf
-    smaller = restricted_to(
-        replace(problem, lower=lower), np.flatnonzero(rows), np.flatnonzero(stays)
+    smaller = replace(problem, lower=lower).restricted_to(
+        np.flatnonzero(rows), np.flatnonzero(stays)
     )
     if not rows.any():
         return solve(problem)

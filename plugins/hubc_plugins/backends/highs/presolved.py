@@ -50,6 +50,21 @@ class Presolved:
         rows = (self._sides[0] == self._sides[1]) & (entries @ is_continuous == 0)
         return np.asarray((rows @ entries)[self.columns] > 0)
 
+    def favour(self, integers: Array, worth: float) -> None:
+        """Of these, those that cost nothing are raised where they can be, at this `worth` in all.
+
+        Else the solver leaves them anywhere, and each would have to be rounded in turn.
+        """
+        columns = self.columns[integers & (self.upper - self.lower == 1)]
+        columns = columns[self._cost[columns] == 0].astype(np.int32)
+        if len(columns):
+            reward = worth / len(columns)
+            self._highs.instance.changeColsCost(
+                len(columns), columns, np.full(len(columns), -reward)
+            )
+            # With the rewards, an optimum is no more than the true one, and so still a bound.
+            self._offset += reward * self.lower[np.isin(self.columns, columns)].sum()
+
     def solve(self, lower: Array, upper: Array, cutoff: float) -> tuple[float, Array | None]:
         """A bound for these ranges of the integers, or NaN; and an optimum below the cutoff."""
         highs = self._highs

@@ -10,8 +10,6 @@ import numpy as np
 
 from hubc.plugin import Problem, Solution
 
-from .blocks import restricted_to
-
 
 def solve_without_zero_caps(
     problem: Problem, solve: Callable[[Problem], Solution | None]
@@ -34,7 +32,7 @@ def solve_without_zero_caps(
         or (problem.row_upper[~rows] < 0).any()
     ):
         return solve(problem)
-    smaller = restricted_to(problem, np.flatnonzero(rows), np.flatnonzero(stays))
+    smaller = problem.restricted_to(np.flatnonzero(rows), np.flatnonzero(stays))
     found = solve_without_zero_caps(replace(smaller, offset=problem.offset), solve)
     if not found or found.values is None:
         return found

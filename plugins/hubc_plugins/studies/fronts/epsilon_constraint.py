@@ -59,7 +59,7 @@ class EpsilonConstraint:
         second = rest if others[1:] else others[0]
         point = partial(_point, goals, second if self.is_augmented else None)
         for caps, plan in session.each(point, [c for c in grid if not is_settled(c)], is_settled):
-            if plan.is_solved:
+            if plan.status == "optimal":
                 settled.append((caps, values_of(session, [plan], others)[0] * signs))
             # Limits on several goals can exclude each other; on one, they lie between two plans.
             if plan.status == "infeasible" and others[1:]:
