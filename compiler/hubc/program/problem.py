@@ -120,10 +120,12 @@ class Problem:
 
     def restricted_to(self, rows: Array, columns: Array) -> Problem:
         """With only these rows and columns, and no offset, terms or blocks."""
+        height, width = self.matrix.shape
+        matrix = self.matrix if np.array_equal(rows, np.arange(height)) else self.matrix[rows]
         return Problem(
             self.cost[columns],
             0.0,
-            self.matrix[rows][:, columns],
+            matrix if np.array_equal(columns, np.arange(width)) else matrix[:, columns],
             self.row_lower[rows],
             self.row_upper[rows],
             self.lower[columns],

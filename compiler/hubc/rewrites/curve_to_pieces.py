@@ -38,6 +38,10 @@ class CurveToPieces(Rewrite[Univariate]):
         self._accuracy = accuracy
         self._instances = NO_COLUMNS  # those that have binaries
         self._digits: list[Array] = []  # the columns of those binaries, by place in the code
+        self._weighted = (
+            NO_COLUMNS,
+            NO_COLUMNS,
+        )  # the instances that have weights, and their columns
         self._reach: tuple[Array, Array] | None = None
 
     def domain(self, bounds: Bounds) -> tuple[Array, Array]:
@@ -94,7 +98,7 @@ class CurveToPieces(Rewrite[Univariate]):
 
     def relax(self, draft: Draft, bounds: Bounds) -> None:
         assert self.pieces is not None
-        self._digits = []
+        self._digits, self._weighted = [], (NO_COLUMNS, NO_COLUMNS)
         lower, upper = bounds.of(self.term.columns)
         is_part_load = isinstance(self.term, PartLoad)
         instances = np.flatnonzero(np.isfinite(upper - lower).all(axis=0) | is_part_load)
@@ -102,7 +106,7 @@ class CurveToPieces(Rewrite[Univariate]):
             return
         pieces = self.pieces.taken(instances)
         weights = self._weights(draft, instances, pieces.arguments.T)
-        result = column(self.term.columns[0, instances])
+        self._weighted, result = (instances, weights), column(self.term.columns[0, instances])
         self.rows(draft, "below", result - _summed(weights, (pieces.values - pieces.below).T), ">=")
         self.rows(draft, "above", result - _summed(weights, (pieces.values + pieces.above).T), "<=")
         most = with_margin(upper[2]) if is_part_load else np.ones(len(instances))
@@ -131,6 +135,23 @@ class CurveToPieces(Rewrite[Univariate]):
         segment, pieces = self.pieces.segment(self._load(values)), self.pieces
         ends = (np.array(pieces.ends(each, segment)) for each in (pieces.arguments, pieces.values))
         self._interpolate(draft, *ends)
+
+    def far_weights(self, values: Array) -> Array:
+        """Where the values mix distant breakpoints, the weights on the lighter side of the load.
+
+        They are columns that `relax` last added. Without them, the mix is of nearer breakpoints.
+        """
+        instances, weights = self._weighted
+        if self.pieces is None or not len(instances):
+            return NO_COLUMNS
+        segment = self.pieces.segment(self._load(values))[instances]
+        places = np.arange(len(weights))[:, None]
+        lower, higher = places < segment, places > segment + 1
+        below, above = ((values[weights] * side).sum(axis=0) for side in (lower, higher))
+        is_low = np.where((below > 0) & (above > 0), below < above, below > 0)
+        return np.asarray(
+            weights[np.where(is_low, lower, higher) & self.violated(values)[instances]]
+        )
 
     def strays(self, values: Array, tolerance: float) -> Array:
         """Where a result is further from the curve than this share of its value."""

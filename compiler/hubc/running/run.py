@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 
+from hubc.algebra.axes import Array
 from hubc.diagnostics import Diagnostic
 from hubc.graph.model import Model
 from hubc.solve.deadline import Clock, Interruption
@@ -28,6 +29,7 @@ class Run:
     resources: ExitStack = field(default_factory=ExitStack)
     executor: Executor | None = None
     is_parallel: bool = False
+    latest: Array | None = None  # the columns of the last plan, for another session to start from
     doing: list[str] = field(default_factory=list)  # from the outermost study inwards
 
     @property

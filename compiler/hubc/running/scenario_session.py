@@ -340,8 +340,9 @@ class ScenarioSession(Session):
             self._run.report()
             with self.effort(1 / 2 if is_read else 2 / 3 if is_replayed else 1) as effort:
                 asked = replace(effort, breaks_ties=breaks_ties and is_first)
-                plan = optimiser.optimise(objective, limits, asked, self._latest)
-                self._latest = plan if plan.is_solved else self._latest
+                plan = optimiser.optimise(objective, limits, asked, self._latest, self._run.latest)
+                if plan.is_solved:
+                    self._latest, self._run.latest = plan, plan.columns
                 return with_even_operation(optimiser, plan, limits, effort.finishing())
 
         if self._outages:

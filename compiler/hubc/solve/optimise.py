@@ -48,7 +48,12 @@ class Optimiser:
         limits: Sequence[Constraint],
         effort: Effort,
         earlier: Plan | None,
+        neighbour: Array | None = None,
     ) -> Plan:
+        """It starts from an `earlier` plan of this model, or else from a `neighbour`.
+
+        That is the columns of a plan for another variant, and so no more than a hint.
+        """
         if earlier:
             # Cycles hold the last solve's matrices, but too few objects to set off a collection.
             gc.collect(1)
@@ -60,6 +65,8 @@ class Optimiser:
             return Plan(self.model, "stopped", diagnostics=(out_of_time(effort),))
         if earlier and earlier.evaluate:
             problem = self.compiled.starting(problem, earlier.evaluate, earlier.columns)
+        elif neighbour is not None and len(neighbour) == len(problem.cost):
+            problem = replace(problem, start=neighbour if problem.integer.any() else None)
         optimisation = _Optimisation(self, objective, limits, problem)
         # While the first goal has a gap, its true ties are unknown, and no bound among them closes.
         has_gap = effort.breaks_ties and earlier and earlier.gap

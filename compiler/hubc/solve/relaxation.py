@@ -18,8 +18,9 @@ from .task import Task
 
 # A violation often just moves to the next step. After so many rounds, its whole term is enforced.
 _ROUNDS_BY_STEP = 4
-# Over so few steps, a second search among the other integers costs more than the binaries do.
-_FEW_STEPS = 12
+# With so few steps in a period, another search among whole units costs more than the binaries.
+_FEW_STEPS = 48
+_LARGE_PROGRAM = 20_000  # rows
 # A nonlinear solver takes over sooner than a linear one runs out of digits.
 _MOST_REFINEMENTS, _MOST_REFINEMENTS_IF_EXACT = 16, 2
 # Of a time limit, what is kept back from branching to make a plan of its answer.
@@ -34,9 +35,12 @@ class Relaxation:
     bound: float = -math.inf
     careful: bool = False
     with_curves: bool = False  # whether a nonlinear solver gets the curves themselves
+    is_soft: bool = False  # whether the binaries of its terms may be fractions, for this one round
     rounds: int = 0
     refinements: int = 0
     ran_out: bool = False  # of time, in its last solve
+    _gap: float = 0  # for the next solve, if that is to be narrower; infinite once it has been
+    _was_rough: bool = False  # whether its last solve could end before it had met the gap
     has_grown: bool = False  # whether it has been searched for growth without limit
 
     @classmethod
@@ -49,6 +53,25 @@ class Relaxation:
     @property
     def is_linear(self) -> bool:
         return not (self.problem.integer.any() or self.problem.terms)
+
+    @property
+    def is_large(self) -> bool:
+        return len(self.rewriter.problem.row_lower) >= _LARGE_PROGRAM
+
+    @property
+    def has_integer_sizes(self) -> bool:
+        problem = self.rewriter.problem
+        is_staged = (problem.integer & problem.design).any() and not problem.design.all()
+        return bool(is_staged) and not self.rewriter.curves and not self.problem.terms
+
+    @property
+    def has_many_days(self) -> bool:
+        """Whole units serve so many short periods that a solver's tree could not settle them."""
+        return self.is_large and self.has_integer_sizes and self._has_few_steps
+
+    @property
+    def _has_few_steps(self) -> bool:
+        return bool(self.rewriter.problem.steps.max(initial=0) < _FEW_STEPS)
 
     def is_exhausted(self, effort: Effort, incumbent: Incumbent) -> bool:
         """Whether it holds no plan, or none that is better than the best by more than the gap."""
@@ -67,6 +90,12 @@ class Relaxation:
             effort = replace(effort, careful=True, gap=effort.gap / 2)
         if rewriter.exact and rewriter.curves and not problem.terms:
             effort = replace(effort, gap=effort.gap / 2)  # the rest is for the envelopes
+        if self._gap:
+            effort, self._gap = replace(effort, gap=min(effort.gap, self._gap)), math.inf
+        # A long search would prove little while the terms are left out or soft.
+        is_early = self.has_many_days and (self.rounds == 1 or self.is_soft)
+        if is_early and rewriter.rewrites:
+            effort, self._was_rough = replace(effort, rough=True), True
         if not self.is_linear:
             effort.progress(f"round {self.rounds}, {problem.integer.sum():,} integers")
             spared = _SPARED_FOR_EACH_FACTOR * problem.matrix.nnz
@@ -104,9 +133,13 @@ class Relaxation:
         """The problem for the solver, and whether it has bounds that were derived."""
         rewriter = self.rewriter
         pieces = not (self.with_curves and self.task.setup.is_direct)
-        self.problem = problem = rewriter.relaxed(with_curves=self.with_curves, pieces=pieces)
+        problem = rewriter.relaxed(with_curves=self.with_curves, pieces=pieces)
+        if self.is_soft:
+            is_own = np.arange(len(problem.cost)) < len(rewriter.problem.cost)
+            problem = replace(problem, integer=problem.integer & (is_own | problem.design))
+        self.problem = problem
         start = incumbent.plan.values if incumbent.plan else rewriter.problem.start
-        if start is not None:
+        if start is not None and not self.is_soft:  # which is to find another design
             start = start[: len(rewriter.problem.cost)]
             start = np.pad(start, (0, len(problem.cost) - len(start)), constant_values=np.nan)
             for rewrite in rewriter.rewrites:
@@ -130,8 +163,19 @@ class Relaxation:
         self.careful = True
         return found
 
+    def sharpen(self, found: Solution, effort: Effort, incumbent: Incumbent) -> bool:
+        """Whether a narrower gap alone may prove the plan, which is quicker than more binaries."""
+        if found.values is None or found.status != "optimal" or self._gap or self.is_soft:
+            return False
+        room = relative_gap(self.problem.objective(found.values), incumbent.cutoff(effort))
+        if incumbent.plan is None or self.is_linear or self.problem.terms or room < effort.gap / 5:
+            return False
+        self._gap = 0.9 * room
+        return True
+
     def tighten(self, found: Solution, effort: Effort) -> bool:
         """Takes the first of these steps that still has work to do. False if none has."""
+        was_rough, self._was_rough, self.is_soft = self._was_rough, False, False
         if found.status == "unbounded":  # as it is when buying to sell at once pays
             return self._enforce_all(effort, "the relaxation is unbounded") or self._with_care(
                 effort
@@ -139,6 +183,9 @@ class Relaxation:
         if (values := found.values) is None:
             return self._with_care(effort)
         if self._enforce_violated(values):
+            self.is_soft = self.rounds == 1 and self.has_many_days
+            return True
+        if was_rough:
             return True
         if (
             self.rewriter.needs_bounds
@@ -154,8 +201,8 @@ class Relaxation:
         )
 
     def _enforce_violated(self, values: Array) -> bool:
-        more, is_short = False, self.task.problem.steps.max(initial=0) < _FEW_STEPS
-        is_whole = self.rounds >= _ROUNDS_BY_STEP or (is_short and self.task.problem.integer.any())
+        more, is_short = False, self._has_few_steps and self.has_integer_sizes
+        is_whole = self.rounds >= _ROUNDS_BY_STEP or is_short
         for rewrite in self.rewriter.rewrites:
             if (new := rewrite.violated(values) & ~rewrite.enforced).any():
                 rewrite.enforced |= new | is_whole

@@ -17,17 +17,16 @@ from hubc.program.terms import PartLoad
 
 from .incumbent import Incumbent
 from .relaxation import Relaxation
-from .solution import Effort, Solution, relative_gap, silent
+from .solution import Effort, Solution, relative_gap
 from .task import Task
 from .tie_breaking import best_of_ties
+from .turns import Subsearch, Turns
 
 _HELD_SECONDS = 30
-_POLISHING_SECONDS, _BRIEF_SECONDS = 2, 0.7
+_POLISHING_SECONDS = 2
 _LONG_HORIZON, _NEARBY = 500, 6  # steps
-_LARGE_PROGRAM = 20_000  # rows
-
-# Searches a restricted task for its best plan, or for any plan.
-Subsearch = Callable[[Task, Effort, bool], Solution]
+_MOST_NARROWINGS = 12
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -45,10 +44,22 @@ class Repair:
         def offer(plan: Solution) -> bool:
             return self.incumbent.offer_plan(replace(plan, method=found.method))
 
-        rounded = replace(
-            found, values=np.where(relaxed.integer, found.values.round(), found.values)
+        whole = np.where(relaxed.integer, found.values.round(), found.values)
+        rounded = replace(found, values=whole)
+        # Fixing the integers mends a leak, but no exclusion that has been left out.
+        is_broken = not rewriter.curves and any(
+            (each.violated(found.values) & (node.is_soft | ~each.enforced)).any()
+            for each in rewriter.rewrites
         )
-        plan = self._with_integers_fixed(relaxed, found, rounded, brief)
+        is_whole = abs(whole - found.values).max(initial=0) <= _ROUNDING
+        plan = rounded
+        if node.is_soft and is_broken:
+            Turns(node, self.incumbent, self.subsearch, offer, effort).run(whole)
+            return
+        if node.is_soft and relaxed.objective(found.values) >= self.incumbent.value:
+            return
+        if not (is_broken and is_whole and node.has_integer_sizes):
+            plan = self._with_integers_fixed(relaxed, found, rounded, brief)
         assert plan.values is not None
         is_off_curves = rewriter.exact and bool(rewriter.curves or relaxed.terms)
         if not is_off_curves:
@@ -62,16 +73,18 @@ class Repair:
             return
         is_mended = False
         if rewriter.curves and not rewriter.exact:
-            on_chords = self._closely(rewriter.pinned(plan.values, on_chords=True), brief)
+            on_chords = self.task.solve_closely(rewriter.pinned(plan.values, on_chords=True), brief)
             is_mended = offer(replace(on_chords, design_fixed=True))
         if not is_mended:
-            pinned = self._closely(rewriter.pinned(plan.values), brief)
+            pinned = self.task.solve_closely(rewriter.pinned(plan.values), brief)
             duals = None if rewriter.curves or is_off_curves else pinned.duals
             offer(replace(pinned, design_fixed=True, duals=duals))
+        if rewriter.curves and not (relaxed.terms or self.incumbent.is_final(effort)):
+            self._toward_curves(node, plan.values, offer, effort)
         if is_off_curves:
             self._polish(node, plan, effort)
-        elif not (is_subsearch or self.incumbent.is_final(effort)) and _has_integer_sizes(node):
-            self._by_turns(node, plan.values, offer, effort)
+        elif not (is_subsearch or self.incumbent.is_final(effort)) and node.has_integer_sizes:
+            Turns(node, self.incumbent, self.subsearch, offer, effort).run(plan.values)
 
     def _with_integers_fixed(
         self, relaxed: Problem, found: Solution, rounded: Solution, effort: Effort
@@ -86,14 +99,10 @@ class Repair:
         )
         if is_exact and (found.duals is not None or not self.task.priced):
             return rounded
-        again = self._closely(relaxed.fixed(relaxed.integer, rounded.values), effort)
+        again = self.task.solve_closely(relaxed.fixed(relaxed.integer, rounded.values), effort)
         if again.status != "optimal":
             return replace(rounded, duals=None)
         return replace(again, design_fixed=True)
-
-    def _closely(self, problem: Problem, effort: Effort) -> Solution:
-        """A linear follow-up, which must not use up the gap a second time."""
-        return self.task.solve(problem, replace(effort, gap=effort.gap / 100, breaks_ties=False))
 
     def _is_mended_nearby(self, node: Relaxation, plan: Solution, effort: Effort) -> bool:
         """Faults in a few steps of a long horizon are mended around them, if the gap has room."""
@@ -110,7 +119,7 @@ class Repair:
         if not is_faulty.any() or problem.design[is_faulty].any() or held.mean() < 0.5:
             return False
         effort.progress("mending the steps in which the relaxation breaks the model")
-        mended = self._closely(rewriter.pinned(values).fixed(held, values), effort).values
+        mended = self.task.solve_closely(rewriter.pinned(values).fixed(held, values), effort).values
         if mended is None or not effort.is_met(relative_gap(problem.objective(mended), plan.bound)):
             return False
         # The relaxation's prices still prove the plan to be within the gap.
@@ -123,63 +132,25 @@ class Repair:
         effort.progress("tidying the plan")
         return replace(plan, values=best_of_ties(self.task, node.problem, plan, tie_break, effort))
 
-    def _by_turns(
+    def _toward_curves(
         self, node: Relaxation, values: Array, offer: Callable[[Solution], bool], effort: Effort
     ) -> None:
-        """The best operation of this design; then the best design for this operation, likewise."""
-        needed = [each.enforced | each.violated(values) for each in node.rewriter.rewrites]
-        offer(self._at_this_design(node, values, needed, effort))
-        if self.incumbent.is_final(effort):
-            return
-        start = node.rewriter.problem.start
-        if node.rounds == 1 and start is not None and np.isfinite(start).all():
-            offer(self._resized(node, start, effort))
-            if self.incumbent.is_final(effort):
+        """Moves the loads out of the stretches in which the relaxation has cut across a curve."""
+        rewriter, problem = node.rewriter, node.problem.fixed(node.problem.integer, values)
+        moved = values
+        for _ in range(_MOST_NARROWINGS):
+            shut = np.concatenate([each.far_weights(moved) for each in rewriter.curves])
+            if not (problem.upper[shut] > 0).any():
+                break
+            effort.progress("moving the loads onto the curves")
+            problem = problem.within(shut, 0, 0)
+            if (found := self.task.solve_closely(problem, effort).values) is None:
                 return
-        offer(resized := self._resized(node, values, effort))
-        if resized.values is not None and _is_large(node) and not self.incumbent.is_final(effort):
-            offer(self._at_this_design(node, resized.values, needed, effort))
-
-    def _resized(self, node: Relaxation, values: Array, effort: Effort) -> Solution:
-        """With the lesser side of each exclusion shut, and the numbers of units free."""
-        problem, pinned = node.rewriter.problem, node.rewriter.pinned(values)
-        units = problem.integer & problem.design
-        for term in problem.terms:
-            units[term.columns] = False
-        lower, upper, integer = pinned.lower.copy(), pinned.upper.copy(), pinned.integer.copy()
-        at = np.flatnonzero(units)
-        lower[at], upper[at], integer[at] = problem.lower[at], problem.upper[at], True
-        effort.progress("sizing for this operation")
-        seconds = _HELD_SECONDS if _is_large(node) else _POLISHING_SECONDS
-        free = replace(pinned, lower=lower, upper=upper, integer=integer, start=None)
-        found = self.task.solve(free, replace(effort, breaks_ties=False).within(seconds))
-        if found.values is None:
-            return found
-        whole = self._closely(free.fixed(integer, found.values.round()), effort.finishing())
-        return replace(whole, design_fixed=True)
-
-    def _at_this_design(
-        self, node: Relaxation, values: Array, needed: list[Array], effort: Effort
-    ) -> Solution:
-        """With the sizes held, the periods come apart, and their binaries are quickly settled.
-
-        A small program need not come apart. It holds only the numbers of units, so that the other
-        sizes can make up for what the binaries forbid.
-        """
-        problem, is_large = node.rewriter.problem, _is_large(node)
-        design = problem.design & (problem.integer | is_large)
-        held = replace(problem.fixed(design, values[: len(problem.cost)]), start=None)
-        enforced = tuple(each | each.any() for each in needed)
-        task = replace(self.task, problem=held, enforced=enforced, is_heuristic=True)
-        effort.progress("operating these sizes")
-        # Once a round has failed to give a plan, getting one matters more than the next bound.
-        is_needed = self.incumbent.plan is None and node.rounds > 1
-        seconds = _HELD_SECONDS if is_large or is_needed else _BRIEF_SECONDS
-        # What the design has left of the gap is the operation's to use.
-        left = effort.gap - relative_gap(node.problem.objective(values), self.incumbent.bound)
-        effort = replace(effort, gap=max(0.9 * left, effort.gap / 5), progress=silent)
-        effort = effort.within(seconds)
-        return replace(self.subsearch(task, effort, False), design_fixed=True)
+            moved = found
+        if moved is not values:
+            pinned = rewriter.pinned(moved, on_chords=not rewriter.exact)
+            plan = replace(self.task.solve_closely(pinned, effort), design_fixed=True)
+            offer(replace(plan, duals=None) if rewriter.exact else plan)
 
     def _polish(self, node: Relaxation, plan: Solution, effort: Effort) -> None:
         """With the switching and the sizes held, a nonlinear solver is quick."""
@@ -209,16 +180,6 @@ class Repair:
         except Fault:  # the solver takes no curves, and the envelopes may yet do
             return
         if found.values is not None:
-            exact = self.task.solve(rewriter.pinned(found.values), effort.finishing())
+            exact = self.task.follow_up(rewriter.pinned(found.values), effort.finishing())
             best = found if exact.values is None else exact
             incumbent.offer_plan(replace(best, duals=None, method=found.method))
-
-
-def _is_large(node: Relaxation) -> bool:
-    return len(node.rewriter.problem.row_lower) >= _LARGE_PROGRAM
-
-
-def _has_integer_sizes(node: Relaxation) -> bool:
-    problem = node.rewriter.problem
-    is_staged = (problem.integer & problem.design).any() and not problem.design.all()
-    return bool(is_staged) and not node.rewriter.curves and not node.problem.terms

@@ -191,7 +191,13 @@ class Search:
         """A solver's `unbounded` is only a claim, which is followed up here."""
         # The answer of a round that takes all the time could not be made into a plan.
         needed = self._repair_seconds * (1 if self.incumbent.plan else 5)
-        spared = min(needed, self._effort.seconds_left / 3)
+        if node.has_many_days and node.rewriter.rewrites and not self.incumbent.plan:
+            needed = math.inf if math.isfinite(self._effort.seconds_left) else 0
+        spared = (
+            0
+            if node.is_soft and self.incumbent.plan
+            else min(needed, self._effort.seconds_left / 3)
+        )
         found = node.solve(self._effort.sparing(spared), self.incumbent)
         self.is_convex &= node.is_linear
         is_claimed = found.status == "unbounded"
@@ -213,7 +219,9 @@ class Search:
             self.incumbent.withdraw_bound()
         if node.is_exhausted(self._effort, self.incumbent):
             return []
-        if limits.derive(node, self._effort) or node.tighten(found, self._effort):
+        if limits.derive(node, self._effort) or node.sharpen(found, self._effort, self.incumbent):
+            return [node]
+        if node.tighten(found, self._effort):
             return [node]
         return node.branches(found, self._effort) if may_branch else []
 

@@ -19,9 +19,9 @@ from hubc.rewrites.rewriter import MissingBound, Rewriter
 
 from .incumbent import Incumbent
 from .relaxation import Relaxation
-from .repair import Subsearch
 from .solution import Effort
 from .task import Task
+from .turns import Subsearch
 
 # In multiples of the peak: the guesses in turn, and the limit from which one is careless.
 GUESSES = (30, 3000, 300_000)

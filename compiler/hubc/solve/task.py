@@ -23,6 +23,7 @@ R = TypeVar("R")
 
 # In multiples of the peak: with a larger big-M, a binary that counts as zero lets the peak through.
 LARGEST_BIG_M = 1e6
+_SMALL_PROGRAM = 5000  # rows
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,15 @@ class Task:
     def solve(self, problem: Problem, effort: Effort) -> Solution:
         """One call to the backend, for some relaxation or restriction of the problem."""
         return solve_reduced(self.setup.solver, problem, effort)
+
+    def solve_closely(self, problem: Problem, effort: Effort) -> Solution:
+        """A linear follow-up, which must not use up the gap a second time."""
+        return self.follow_up(problem, replace(effort, gap=effort.gap / 100, breaks_ties=False))
+
+    def follow_up(self, problem: Problem, effort: Effort) -> Solution:
+        """If it is small and linear, handing it over can take longer than solving it."""
+        is_quick = len(problem.row_lower) < _SMALL_PROGRAM and not problem.integer.any()
+        return self.solve(problem, replace(effort, one_of_many=effort.one_of_many or is_quick))
 
     def solve_confirmed(self, problem: Problem, effort: Effort) -> tuple[Solution, bool]:
         """A presolve can claim infeasibility falsely. True if a solve without one overruled it."""

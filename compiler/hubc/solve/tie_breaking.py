@@ -41,7 +41,7 @@ def best_of_ties(
             row_lower=np.where(tight, activity, ties.row_lower),
             row_upper=np.where(tight, activity, ties.row_upper),
         )
-    return _if_no_worse(problem, values, task.solve(ties.minimising(tie_break), effort))
+    return _if_no_worse(problem, values, task.follow_up(ties.minimising(tie_break), effort))
 
 
 def with_least_sizes(task: Task, sizes: Array, values: Array, effort: Effort) -> Array:
@@ -52,7 +52,7 @@ def with_least_sizes(task: Task, sizes: Array, values: Array, effort: Effort) ->
     if not _could_shrink(design, sizes[~held[sizes]], values):
         return values
     cost = np.bincount(sizes, minlength=len(values)).astype(float)
-    smaller = task.solve(_no_worse(design, values, 0).minimising(cost), effort)
+    smaller = task.follow_up(_no_worse(design, values, 0).minimising(cost), effort)
     if smaller.values is not None:
         smaller = replace(
             smaller, values=np.where(design.integer, smaller.values.round(), smaller.values)
@@ -78,7 +78,7 @@ def without_idle_switches(task: Task, values: Array, effort: Effort) -> Array:
         return values
     # In a model without steps, the flows are among the design columns.
     held = problem.integer | (problem.design & ~problem.design.all() & (problem.cost == 0))
-    found = task.solve(_switched_as(task, off, held), replace(effort, gap=0))
+    found = task.follow_up(_switched_as(task, off, held), replace(effort, gap=0))
     return _if_no_worse(problem, values, found)
 
 

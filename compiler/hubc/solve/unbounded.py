@@ -20,10 +20,10 @@ from hubc.rewrites.rewriter import Rewriter
 
 from .incumbent import Incumbent
 from .relaxation import Relaxation
-from .repair import Subsearch
 from .size_limits import GUESSES
 from .solution import Effort
 from .task import Task
+from .turns import Subsearch
 
 
 def prove_unbounded(

@@ -20,6 +20,7 @@ CHOICES = Method(
 # Where many more are left, other integers make most of the gap, and a solver's cuts do better.
 _MOST_PRICED, _MOST_TURNS, _BRIEF_TURNS = 100, 30, 4
 
+Options = tuple[int, ...]  # one for each site
 # The best plan of a restricted problem with its bound, unless that is proven to reach a cutoff.
 SolveCombination = Callable[[Problem, float], Solution]
 
@@ -42,7 +43,7 @@ def search_choices(
     relaxed = task.rewriter().relaxed()
     linear = replace(relaxed, terms=(), integer=np.zeros_like(relaxed.integer), start=None)
     closely = replace(effort, gap=min(effort.gap, 1e-4) / 10, progress=silent, breaks_ties=False)
-    pricing, priced, solved = Pricing(task, linear, choices), set(), set()
+    pricing, priced, solved = Pricing(task, linear, choices), set[Options](), set[Options]()
     if not pricing.start(closely):
         return
     turns = 0

@@ -54,9 +54,9 @@ def break_ties(task: Task, incumbent: Incumbent, effort: Effort) -> None:
         lower[row], upper[row] = -np.inf, np.inf
         first = replace(capped.minimising(goal), row_lower=lower, row_upper=upper)
         started, closely = time.monotonic(), replace(effort, gap=min(effort.gap, 1e-4))
-        if task.solve(first, replace(closely, breaks_ties=False)).status != "optimal":
+        if task.follow_up(first, replace(closely, breaks_ties=False)).status != "optimal":
             return
-        found = task.solve(capped, closely.within(4 * (1 + time.monotonic() - started)))
+        found = task.follow_up(capped, closely.within(4 * (1 + time.monotonic() - started)))
         if found.status != "optimal":
             return
         if incumbent.offer_plan(replace(found, duals=None)):

@@ -9,11 +9,22 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hubc.plugin import TOLERANCE, Array, Effort, Problem, Solution, Status, relative_gap
+from hubc.plugin import TOLERANCE, Array, Effort, Method, Problem, Solution, Status, relative_gap
 
 from .presolved import Presolved
 
-_MOST_NODES = 1000
+DESIGN_FIRST = Method(
+    "hubc's branch and bound that settles the design first",
+    "if it has not met the gap in 1000 nodes, or fewer in a large program",
+    "the program has 2000 rows or more, and the gap is 0.1 % or looser",
+)
+# A tree without cuts seldom meets a tighter gap, and on a smaller problem HiGHS is as quick.
+LOOSE_GAP, _FEWEST_ROWS = 1e-3, 2000
+# A node of a larger program takes longer, so it gets fewer.
+_MOST_NODES, _FEWEST_NODES, _ROWS_IN_NODES = 1000, 300, 10_000_000
+_ROUGH_NODES = 60
+# A plunge that has so many integers to round would not come to its end.
+_MOST_FRACTIONS = 300
 # For so many nodes it aims at such a share of the gap. That leaves room to mend what the program
 # left out.
 _AMBITIONS = ((30, 0.2), (120, 0.5), (np.inf, 0.999))
@@ -36,14 +47,21 @@ class _Node:
     values: Array | None = field(default=None, compare=False)  # if it is below the cutoff
 
 
-def design_first(problem: Problem, effort: Effort) -> Solution | None:
-    """`feasible` if it ran out of time or nodes, and None if it has no plan."""
+def suits_a_tree(problem: Problem, effort: Effort) -> bool:
+    is_linear = bool(problem.integer.any()) and not problem.terms
+    return is_linear and effort.gap >= LOOSE_GAP and problem.matrix.shape[0] >= _FEWEST_ROWS
+
+
+def design_first(problem: Problem, effort: Effort, nodes: int = _MOST_NODES) -> Solution | None:
+    """`feasible` or `stopped` if it ran out of time or nodes. It does not prove infeasibility."""
+    nodes = min(nodes, max(_ROWS_IN_NODES // problem.matrix.shape[0], _FEWEST_NODES))
     presolved = Presolved.of(problem, effort)
-    return _Tree(problem, presolved, effort).search() if presolved else None
+    return _Tree(problem, presolved, effort, nodes).search() if presolved else None
 
 
 class _Tree:
-    def __init__(self, problem: Problem, presolved: Presolved, effort: Effort) -> None:
+    def __init__(self, problem: Problem, presolved: Presolved, effort: Effort, nodes: int) -> None:
+        self._most_nodes = nodes
         self._problem, self._presolved, self._effort = problem, presolved, effort
         self._is_design = problem.design[presolved.origins]
         self._is_alternative = presolved.are_alternatives & self._is_design
@@ -71,7 +89,13 @@ class _Tree:
 
     @property
     def _may_go_on(self) -> bool:
-        return self._count < _MOST_NODES and not self._has_failed and self._effort.seconds_left > 0
+        if self._effort.rough and self._plan is not None and self._count >= _ROUGH_NODES:
+            return False
+        return (
+            self._count < self._most_nodes
+            and not self._has_failed
+            and self._effort.seconds_left > 0
+        )
 
     @property
     def _least(self) -> float:
@@ -93,9 +117,9 @@ class _Tree:
             turn, before = int(is_open[1] and (is_due or not is_open[0])), self._count
             self._plunge(heapq.heappop(self._waiting[turn]))
             spent[turn] += self._count - before
-        if self._plan is None:
-            return None
         bound = min(self._closed, self._value, self._least)
+        if self._plan is None:
+            return Solution("stopped", bound=bound) if np.isfinite(bound) else None
         is_met = self._effort.is_met(relative_gap(self._value, bound))
         status: Status = "optimal" if is_met else "feasible"
         return Solution(
@@ -142,6 +166,7 @@ class _Tree:
         else:
             self._offer(self._presolved.restored(values))
             return []
+        self._has_failed |= len(stuck) > _MOST_FRACTIONS
         distances = np.array([numbers % 1, 1 - numbers % 1])
         number, way = self._choice(stuck, distances, abs(bound))
         lower, upper = node.lower.copy(), node.upper.copy()

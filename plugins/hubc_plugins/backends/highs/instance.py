@@ -44,11 +44,11 @@ class Highs:
             raise _refusal("a factor that it would take for zero")
 
     @classmethod
-    def of(cls, problem: Problem, *, relaxed: bool = False) -> Self:
+    def of(cls, problem: Problem) -> Self:
         sides, bounds = (problem.row_lower, problem.row_upper), (problem.lower, problem.upper)
         highs = cls(problem.cost, problem.matrix, sides, bounds)
         _check(highs.instance.changeObjectiveOffset(problem.offset), "the constant cost")
-        if not relaxed and len(integer_columns := np.flatnonzero(problem.integer).astype(np.int32)):
+        if len(integer_columns := np.flatnonzero(problem.integer).astype(np.int32)):
             kinds, highs._has_integers = np.ones(len(integer_columns), np.uint8), True
             _check(
                 highs.instance.changeColsIntegrality(len(integer_columns), integer_columns, kinds),

@@ -10,27 +10,32 @@ from hubc.plugin import TOLERANCE, Array, Effort, Problem
 
 from .instance import Highs, watch
 
-_INTEGER = highspy.HighsVarType.kInteger
+# On a larger program the presolve may take longer than the search, and does not stop on time.
+_MOST_ROWS = 60_000
 
 
 class Presolved:
     """Its `columns` are the integers that are left, and `origins` their places in the problem."""
 
-    def __init__(self, whole: highspy.Highs, effort: Effort) -> None:
-        self._whole, self._effort, lp = whole, effort, whole.getPresolvedLp()
-        self.columns = np.flatnonzero([kind == _INTEGER for kind in lp.integrality_])
-        self.origins = np.array([int(name[1:]) for name in lp.col_names_])[self.columns]
-        self.lower, self.upper = np.array([lp.col_lower_, lp.col_upper_])[:, self.columns]
-        entries, shape = lp.a_matrix_, (lp.num_row_, lp.num_col_)
-        self._matrix = csc_array((entries.value_, entries.index_, entries.start_), shape)
-        self._sides = np.array(lp.row_lower_), np.array(lp.row_upper_)
-        self._cost, self._offset = np.array(lp.col_cost_), lp.offset_
-        bounds = np.array(lp.col_lower_), np.array(lp.col_upper_)
-        self._highs = Highs(self._cost, self._matrix.tocsr(), self._sides, bounds)
+    def __init__(
+        self, reduced: Problem, origins: Array, whole: highspy.Highs | None, effort: Effort
+    ) -> None:
+        self._whole, self._effort = whole, effort
+        self.columns = np.flatnonzero(reduced.integer)
+        self.origins = origins[self.columns]
+        self.lower = np.ceil(reduced.lower[self.columns] - TOLERANCE)
+        self.upper = np.floor(reduced.upper[self.columns] + TOLERANCE)
+        self._matrix, self._sides = reduced.matrix.tocsc(), (reduced.row_lower, reduced.row_upper)
+        self._cost, self._offset = reduced.cost, reduced.offset
+        self._highs = Highs(self._cost, reduced.matrix, self._sides, (reduced.lower, reduced.upper))
+        if not whole:
+            watch(self._highs.instance, effort)
 
     @classmethod
     def of(cls, problem: Problem, effort: Effort) -> Self | None:
         """None if the presolve settles the problem, or leaves no integer."""
+        if problem.matrix.shape[0] > _MOST_ROWS:
+            return cls(problem, np.arange(len(problem.cost)), None, effort)
         highs = Highs.of(problem)
         lp = (whole := highs.instance).getLp()
         lp.col_names_ = [f"x{number}" for number in range(len(problem.cost))]
@@ -40,7 +45,20 @@ class Presolved:
         whole.presolve()
         if whole.getModelPresolveStatus().name not in ("kReduced", "kNotReduced"):
             return None
-        return cls(whole, effort) if _INTEGER in whole.getPresolvedLp().integrality_ else None
+        lp = whole.getPresolvedLp()
+        integer = np.array([kind == highspy.HighsVarType.kInteger for kind in lp.integrality_])
+        if not integer.any():
+            return None
+        origins, entries = np.array([int(name[1:]) for name in lp.col_names_]), lp.a_matrix_
+        shape = lp.num_row_, lp.num_col_
+        matrix = csc_array((entries.value_, entries.index_, entries.start_), shape).tocsr()
+        limits = map(np.array, (lp.row_lower_, lp.row_upper_, lp.col_lower_, lp.col_upper_))
+        row_lower, row_upper, lower, upper = limits
+        reduced = Problem(
+            np.array(lp.col_cost_), lp.offset_, matrix, row_lower, row_upper, lower, upper,
+            integer, problem.steps[origins],
+        )  # fmt: skip
+        return cls(reduced, origins, whole, effort)
 
     @property
     def are_alternatives(self) -> Array:
@@ -96,6 +114,8 @@ class Presolved:
 
     def restored(self, values: Array) -> Array | None:
         """The same plan in the problem's own columns."""
+        if not self._whole:
+            return values
         solution = highspy.HighsSolution()
         solution.col_value, solution.value_valid = values, True
         if self._whole.postsolve(solution) == highspy.HighsStatus.kError:

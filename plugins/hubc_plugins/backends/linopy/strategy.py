@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
@@ -11,12 +11,17 @@ from hubc.plugin import Effort, Method, Problem, Solution, SolverSettings, solve
 from hubc_plugins.backends.highs import direct
 from hubc_plugins.backends.highs.blocks import falls_apart, solve_in_blocks
 from hubc_plugins.backends.highs.branching import branch_and_bound
-from hubc_plugins.backends.highs.design_first import design_first
-from hubc_plugins.backends.highs.diving import dive
+from hubc_plugins.backends.highs.design_first import (
+    DESIGN_FIRST,
+    LOOSE_GAP,
+    design_first,
+    suits_a_tree,
+)
 from hubc_plugins.backends.highs.free_directions import solve_without_free_directions
 from hubc_plugins.backends.highs.instance import use_threads
 from hubc_plugins.backends.highs.proportions import solve_without_proportions
 from hubc_plugins.backends.highs.zero_caps import solve_without_zero_caps
+from hubc_plugins.backends.steps import Step, in_turn, merged
 
 from . import executables, scip, solving
 
@@ -30,10 +35,7 @@ _LONG_HORIZON_ROWS = 20_000
 _SIZING_STEPS = 24
 # With more whole numbers, HiGHS's cuts save more nodes than a quick node gains.
 _MOST_CHOICES = 24
-# A dive seldom meets a tighter gap, and on a smaller problem HiGHS is as quick.
-_LOOSE_GAP, _DIVING_ROWS = 1e-3, 2000
-# At these sizes a presolve pays, and a node is quick enough to go on from the dive into a tree.
-_ROWS_FOR_A_TREE = range(2000, 20_000)
+_NODES_FOR_A_BLOCK = 100
 # From so many factors, a solver can overrun a time limit by more than a process takes to start.
 _UNPUNCTUAL_FACTORS = 50_000
 
@@ -54,22 +56,6 @@ _BRANCHING = Method(
     "if it has not met the gap in 300 nodes",
     "the horizon is long, and its only integers are a few choices of design",
 )
-_DIVING = Method(
-    "hubc's rounding of the integers, one by one",
-    "if its plan is not within the gap",
-    "the program is large, and the gap is 0.1 % or looser",
-)
-_DESIGN_FIRST = Method(
-    "hubc's branch and bound that settles the design first",
-    "if it has not met the gap in 1000 nodes",
-    "the program is of middling size, and the gap is 0.1 % or looser",
-)
-
-
-@dataclass(frozen=True)
-class _Step:
-    method: Method
-    solve: Callable[[Problem, Effort], Solution | None]
 
 
 class LinopySolver:
@@ -89,20 +75,9 @@ class LinopySolver:
 
     def solve(self, problem: Problem, effort: Effort) -> Solution:
         use_threads(self._settings.threads)
-        best, before = Solution("stopped"), None
-        for step in self._steps(problem, effort):
-            if before:
-                effort.hand_over(f"{before.name} hands over to {step.method.name}")
-                problem = problem if best.values is None else replace(problem, start=best.values)
-            found = step.solve(problem, effort) or Solution("stopped")
-            if found.values is None and found.status != "stopped" and best.values is None:
-                return found
-            best, before = _merged(problem, best, found), step.method
-            if found.status == "optimal" or not effort.seconds_left:
-                break
-        return best
+        return in_turn(self._steps(problem, effort), problem, effort)
 
-    def _steps(self, problem: Problem, effort: Effort) -> Iterator[_Step]:
+    def _steps(self, problem: Problem, effort: Effort) -> Iterator[Step]:
         is_direct = self._settings.strategy == "direct" and not effort.one_of_many
         if self._name == "highs" and not (is_direct or effort.careful or effort.one_of_many):
             yield from self._quick_steps(problem, effort)
@@ -127,12 +102,12 @@ class LinopySolver:
         if is_limited and not is_punctual and problem.matrix.nnz >= _UNPUNCTUAL_FACTORS:
             solve = partial(solve_in_process, solve)
         name = "HiGHS" if self._name == "highs" else self._name
-        yield _Step(Method(f"{name} on the whole program, {way}", why=why), solve)
+        yield Step(Method(f"{name} on the whole program, {way}", why=why), solve)
 
-    def _quick_steps(self, problem: Problem, effort: Effort) -> Iterator[_Step]:
+    def _quick_steps(self, problem: Problem, effort: Effort) -> Iterator[Step]:
         count = int(problem.integer.sum())
         if (count or _is_long(problem)) and falls_apart(problem):
-            yield _Step(_IN_BLOCKS, partial(solve_in_blocks, direct.solve))
+            yield Step(_IN_BLOCKS, partial(solve_in_blocks, _on_a_block))
         is_large = problem.matrix.shape[0] >= _SIZING_ROWS and (
             problem.steps.max() + 1 >= _SIZING_STEPS or _is_long(problem)
         )
@@ -141,12 +116,11 @@ class LinopySolver:
         )
         few = problem.design[problem.integer].all() and count <= _MOST_CHOICES
         if not count and is_sizing:
-            yield _Step(_INTERIOR, self._through_interior)
+            yield Step(_INTERIOR, self._through_interior)
         elif count and few and is_sizing and _is_long(problem):
-            yield _Step(_BRANCHING, partial(branch_and_bound, self.solve))
-        elif count and effort.gap >= _LOOSE_GAP and problem.matrix.shape[0] >= _DIVING_ROWS:
-            is_middling = problem.matrix.shape[0] in _ROWS_FOR_A_TREE
-            yield _Step(_DESIGN_FIRST, design_first) if is_middling else _Step(_DIVING, dive)
+            yield Step(_BRANCHING, partial(branch_and_bound, self.solve))
+        elif suits_a_tree(problem, effort):
+            yield Step(DESIGN_FIRST, design_first)
 
     def _through_interior(self, problem: Problem, effort: Effort) -> Solution | None:
         # A rough optimum is no start for the next solve, and two may be sought at once.
@@ -171,14 +145,15 @@ def _on_highs(problem: Problem, effort: Effort, threads: int | None, interior: b
     return direct.solve(problem, effort, solver="ipm" if interior else None)
 
 
-def _merged(problem: Problem, earlier: Solution, later: Solution) -> Solution:
-    """The better plan with the better bound."""
-    bound = max(earlier.bound, later.bound)
-    if earlier.values is None or later.status == "optimal":
-        return replace(later, bound=bound)
-    if later.values is None or problem.objective(earlier.values) < problem.objective(later.values):
-        return replace(earlier, bound=bound)
-    return replace(later, bound=bound)
+def _on_a_block(problem: Problem, effort: Effort) -> Solution:
+    """One plunge often meets a loose gap before HiGHS has finished cutting its root."""
+    is_loose = problem.integer.any() and LOOSE_GAP <= effort.gap < math.inf
+    found = design_first(problem, effort, _NODES_FOR_A_BLOCK) if is_loose else None
+    if found is None or found.values is None:
+        return direct.solve(problem, effort)
+    if found.status == "optimal":
+        return found
+    return merged(problem, found, direct.solve(replace(problem, start=found.values), effort))
 
 
 def _is_long(problem: Problem) -> bool:

@@ -3,6 +3,7 @@
 import logging
 import math
 import time
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -23,8 +24,12 @@ from hubc.plugin import (
     Status,
     solve_in_process,
 )
+from hubc_plugins.backends.highs import direct
+from hubc_plugins.backends.highs.design_first import DESIGN_FIRST, design_first, suits_a_tree
+from hubc_plugins.backends.highs.instance import use_threads
 from hubc_plugins.backends.settings import highs_options, scip_options, stop_on_time
 from hubc_plugins.backends.statuses import cbc_failure, failure, glpk_failure
+from hubc_plugins.backends.steps import Step, in_turn
 
 from .model import Built, built
 
@@ -51,16 +56,30 @@ class PyomoSolver:
     def __init__(self, settings: SolverSettings) -> None:
         self._threads = settings.threads
         self._name = settings.name and _ALIASES.get(settings.name.lower(), settings.name.lower())
+        self._may_choose = not self._name and settings.strategy != "direct"
         if self._name and not _is_available(self._name):
             hint = "`highs` and `scip` come with hubc; others have to be installed"
             raise Fault("solver", f"Pyomo finds no solver `{settings.name}`", hint=hint)
 
-    def methods(self, problem: Problem, _: Effort) -> list[Method]:
-        name = f"{_plain(self._chosen(problem))} on the whole program, through the Pyomo model"
-        why = "the program is nonlinear" if problem.terms else "the program is linear"
-        return [Method(name, why="that solver was asked for" if self._name else why)]
+    def methods(self, problem: Problem, effort: Effort) -> list[Method]:
+        return [step.method for step in self._steps(problem, effort)]
 
     def solve(self, problem: Problem, effort: Effort) -> Solution:
+        if self._may_choose and effort.one_of_many and not problem.terms:
+            use_threads(self._threads)
+            return direct.solve(problem, effort)  # sooner than Pyomo has built its model
+        return in_turn(self._steps(problem, effort), problem, effort)
+
+    def _steps(self, problem: Problem, effort: Effort) -> Iterator[Step]:
+        if self._may_choose and not effort.careful and suits_a_tree(problem, effort):
+            use_threads(self._threads)
+            yield Step(DESIGN_FIRST, design_first)
+        name = f"{_plain(self._chosen(problem))} on the whole program, through the Pyomo model"
+        why = "the program is nonlinear" if problem.terms else "the program is linear"
+        method = Method(name, why="that solver was asked for" if self._name else why)
+        yield Step(method, self._through_pyomo)
+
+    def _through_pyomo(self, problem: Problem, effort: Effort) -> Solution:
         name, hint = self._chosen(problem), "leave the solver out, or name `scip`"
         if problem.terms and _plain(name) in _ONLY_LINEAR:
             raise Fault("solver", f"`{name}` cannot solve a nonlinear program", hint=hint)
