@@ -12,6 +12,7 @@ import highspy
 import hubc
 from hubc.plugin import Solution
 
+from .choices import choice_hub
 from .hubs import OTHER, PEAK, Hub
 from .libraries import comparisons
 from .risk_studies import outages, outcomes
@@ -25,17 +26,17 @@ SECONDS = 10
 _STRATEGY = "hubc_plugins.backends.linopy.strategy"
 # With these at zero, a small hub gets the methods that are meant for long horizons.
 _THRESHOLDS = [
-    f"{_STRATEGY}.{name}"
-    for name in ("_SIZING_ROWS", "_SIZING_STEPS", "_LONG_HORIZON_ROWS", "_DIVING_ROWS")
+    f"{_STRATEGY}.{name}" for name in ("_SIZING_ROWS", "_SIZING_STEPS", "_LONG_HORIZON_ROWS")
 ]
 _SHORTER = {
     "hubc.solve.repair._LONG_HORIZON": 0,
     "hubc.solve.repair._NEARBY": 1,
-    "hubc.solve.repair._LARGE_PROGRAM": 0,
+    "hubc.solve.relaxation._LARGE_PROGRAM": 0,
+    "hubc_plugins.backends.highs.presolved._MOST_ROWS": 0,
     "hubc.rewrites.bounds._FEW": 0.3,
     "hubc_plugins.backends.highs.interior.vertex._STRETCH": 20,
 }
-_TREE = f"{_STRATEGY}._ROWS_FOR_A_TREE"
+_TREE = "hubc_plugins.backends.highs.design_first._FEWEST_ROWS"
 _SWITCHING = "hubc.solve.switching"
 _MANY = [
     f"{_SWITCHING}.search.{name}"
@@ -55,9 +56,8 @@ class Way:
 
     def summary(self, path):
         with ExitStack() as stack:
-            if self.in_a_tree:
-                stack.enter_context(patch(_TREE, range(10**6)))
-                stack.enter_context(patch(f"{_STRATEGY}._DIVING_ROWS", 0))
+            if self.in_a_tree or self.as_if_long:
+                stack.enter_context(patch(_TREE, 0))
             for name in _THRESHOLDS if self.as_if_long else ():
                 stack.enter_context(patch(name, 0))
             for name in _MANY if self.as_if_long else ():
@@ -270,6 +270,26 @@ def tiers(seed, folder, solver=None):
     yield Finding(str(way), status, fault)
 
 
+def choices(seed, folder, solver=None):
+    """The cheapest plan, and then a front, whose points share what the prices have shown."""
+    model, draw, path = choice_hub(seed), random.Random(seed), folder / "model.hub"
+    path.write_text(model)
+    best = by_highs(path)
+    loose = Way(solver=solver, gap=draw.choice([1e-2, 2e-3]), in_a_tree=True)
+    for way in (Way(solver=solver), loose, replace(loose, as_if_long=True))[seed % 2 :]:
+        yield judged(str(way), way.summary(path), (best, abs(best)), way.gap)
+    if best == math.inf:
+        return
+    path.write_text(f"{model}\nstudy front: epsilon_constraint(cost, co2) {{ points = 4 }}")
+    with patch(_TREE, 0):
+        results = hubc.load(path).run(["front"], gap=loose.gap, solver=solver)
+    for point in results.summary["studies"]["front"]["points"]:
+        if (cap := point["labels"].get("limit on co2")) is not None:
+            path.write_text(f"{model}\nco2 <= {cap!r} t/yr")
+            best, trial = by_highs(path), f"the point under {cap} t"
+            yield judged(trial, point | {"diagnostics": []}, (best, abs(best)), loose.gap)
+
+
 def steps(seed, folder, solver=None):
     for number, fault in enumerate(faults_of_steps(seed, folder / "steps.hub")):
         yield Finding(f"window {number}", "dual simplex", fault)
@@ -297,5 +317,6 @@ KINDS = {
     "schedules": schedules,
     "steps": steps,
     "tiers": tiers,
+    "choices": choices,
     "curved": tiny_of(Curved, room=1e-3),
 }

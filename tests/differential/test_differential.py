@@ -8,6 +8,7 @@ from differential.compare import KINDS, judged
 
 # The independent solver takes seconds or minutes over the next seeds of these.
 SEEDS = {"schedules": 5, "tiers": 3, "libraries": 4, "integer": 5, "outcomes": 2, "outages": 5}
+SEEDS |= {"choices": 3}
 
 
 @pytest.mark.parametrize(

@@ -126,7 +126,7 @@ class Turns:
         is_needed = self.incumbent.plan is None and node.rounds > 1
         seconds = _LONG_SECONDS if node.is_large or is_needed else _OPERATING_SECONDS
         # What the design has left of the gap is the operation's to use.
-        left = effort.gap - relative_gap(node.problem.objective(values), self.incumbent.bound)
+        left = effort.gap - relative_gap(problem.objective(values), self.incumbent.bound)
         gap = max(0.9 * left, effort.gap * (0.7 if node.is_large else 0.2))
         found = self.subsearch(
             task, replace(effort, gap=gap, progress=silent).within(seconds), False

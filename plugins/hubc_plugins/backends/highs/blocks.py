@@ -12,7 +12,8 @@ from scipy.sparse import csr_array, eye_array, hstack
 
 from hubc.plugin import Array, Effort, Problem, Solution, Status, relative_gap
 
-from .identical_blocks import IdenticalBlocks, find_identical, solve_identical
+from .identical_blocks import IdenticalBlocks, solve_identical
+from .partition import Partition
 
 Solve = Callable[[Problem, Effort], Solution]
 
@@ -29,12 +30,11 @@ def falls_apart(problem: Problem) -> bool:
     if (split := _without_free_sizes(problem)) is None:
         return False
     operation = split[0]
-    of_row, of_column = _blocks_of(operation.matrix)
-    if problem.integer.any():
-        is_one = np.bincount(of_column[operation.integer], minlength=1).astype(bool)
-        sizes = np.bincount(of_column)[np.flatnonzero(is_one)]
-        return len(sizes) > 1 and sizes.max() < _NEARLY_ALL * sizes.sum()
-    return bool(find_identical(operation.matrix, of_row, of_column))
+    partition = Partition.of(operation.matrix)
+    if not problem.integer.any():
+        return bool(partition.identical)
+    sizes = np.bincount(partition.of_column)[np.unique(partition.of_column[operation.integer])]
+    return len(sizes) > 1 and sizes.max() < _NEARLY_ALL * sizes.sum()
 
 
 def _without_free_sizes(problem: Problem) -> tuple[Problem, Array, Array] | None:
@@ -76,24 +76,15 @@ def solve_in_blocks(solve: Solve, problem: Problem, effort: Effort) -> Solution 
 
 
 def _solve_apart(problem: Problem, solve: Solve, effort: Effort) -> Solution:
-    of_row, of_column = _blocks_of(problem.matrix)
+    partition = Partition.of(problem.matrix)
+    of_row, of_column = partition.of_row, partition.of_column
     if problem.integer.any():
         return _Blocks(problem, of_row, of_column, solve).solve(effort)
-    found = _solve_linear(problem, find_identical(problem.matrix, of_row, of_column), solve, effort)
+    found = _solve_linear(problem, partition.identical, solve, effort)
     if found.values is None:
         return found
     method = f"highs, in {of_column.max() + 1:,} independent blocks"
     return replace(found, bound=problem.objective(found.values), method=method)
-
-
-def _blocks_of(matrix: csr_array) -> list[Array]:
-    """The number of each row's block, and of each column's."""
-    from scipy.sparse.csgraph import connected_components  # slow to import
-
-    height, width = matrix.shape
-    links = matrix.data, matrix.indices + height, np.pad(matrix.indptr, (0, width), "edge")
-    graph = csr_array(links, (height + width, height + width))
-    return np.split(connected_components(graph, directed=False)[1], [height])
 
 
 def _solve_linear(
@@ -184,7 +175,7 @@ class _Blocks:
             of_column[integer_columns], of_column[integer_columns]
         )
         best, effort = np.full(self.count, np.inf), replace(effort, one_of_many=True)
-        groups = find_identical(part.matrix, of_row, of_column)
+        groups = Partition.of(part.matrix).identical
         for setting in range(2 ** (int(digits.max()) + 1)):
             held = np.zeros(len(columns))
             held[integer_columns] = np.minimum(

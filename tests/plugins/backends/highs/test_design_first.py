@@ -8,7 +8,7 @@ from scipy.optimize import milp
 from scipy.sparse import csr_array
 
 from hubc.plugin import Effort, Problem
-from hubc_plugins.backends.highs import design_first as module
+from hubc_plugins.backends.highs import presolved
 from hubc_plugins.backends.highs.design_first import design_first
 
 SITES, KINDS, STEPS = 2, 3, 4
@@ -74,11 +74,24 @@ def test_the_optimum_lies_between_the_bound_and_the_plan(seed):
     assert_is_honest(problem, found, gap)
 
 
-def test_a_tree_that_is_cut_short_keeps_its_start_and_a_true_bound(monkeypatch):
+@pytest.mark.parametrize("seed", range(4))
+def test_a_large_program_is_not_presolved(seed, monkeypatch):
+    monkeypatch.setattr(presolved, "_MOST_ROWS", 0)
+    found = design_first(problem := catalogue(seed), Effort(0.005))
+    assert found.status == "optimal"
+    assert_is_honest(problem, found, 0.005)
+
+
+def test_a_tree_without_a_plan_still_has_a_true_bound():
+    found = design_first(problem := catalogue(1), Effort(1e-4), nodes=1)
+    assert (found.status, found.values) == ("stopped", None)
+    assert -np.inf < found.bound <= problem.objective(best_plan(problem))
+
+
+def test_a_tree_that_is_cut_short_keeps_its_start_and_a_true_bound():
     problem = catalogue(1)
     start = best_plan(problem.minimising(problem.cost * problem.design))  # it builds nothing
-    monkeypatch.setattr(module, "_MOST_NODES", 2)
-    found = design_first(replace(problem, start=start), Effort(1e-4))
+    found = design_first(replace(problem, start=start), Effort(1e-4), nodes=2)
     assert found.status == "feasible"
     assert_is_honest(problem, found, 1e-4)
 

@@ -1,11 +1,11 @@
-"""A dive's plan and bound enclose the optimum, which enumeration gives."""
+"""The tree's plan and bound enclose the optimum, which enumeration gives."""
 
 from itertools import product
 
 import pytest
 from pytest import approx
 
-from hubc_plugins.backends.highs import diving
+from hubc_plugins.backends.highs import design_first, presolved
 from hubc_plugins.backends.linopy import strategy
 
 SIZES, PRICES = [3, 5, 7], [4, 6, 8.1]
@@ -28,31 +28,26 @@ def cheapest(load):
 
 
 @pytest.fixture
-def dives(monkeypatch):
+def trees(monkeypatch):
+    """Of three nodes each, and with no presolve, which would settle so small a problem."""
     found = []
 
-    def watched(problem, effort):
-        found.append(diving.dive(problem, effort))
+    def watched(problem, effort, *_):
+        found.append(design_first.design_first(problem, effort, nodes=3))
         return found[-1]
 
-    monkeypatch.setattr(strategy, "_DIVING_ROWS", 0)
-    monkeypatch.setattr(strategy, "dive", watched)
+    monkeypatch.setattr(design_first, "_FEWEST_ROWS", 0)
+    monkeypatch.setattr(presolved, "_MOST_ROWS", 0)
+    monkeypatch.setattr(strategy, "design_first", watched)
     return found
 
 
-@pytest.mark.parametrize("load", [11, 58, 100])
-def test_a_dive_meets_a_loose_gap_alone(models, dives, load):
-    found = models.solved(engines(load), gap=0.3).summary["objective"]
-    assert cheapest(load) - 1e-6 <= found["value"] <= cheapest(load) / 0.7
-    assert (dives[0].status, found["bound"]) == ("optimal", approx(load * 8.1 / 7))
-
-
-@pytest.mark.parametrize("load", [11, 58, 100])
-def test_a_dive_that_misses_the_gap_is_only_a_start(models, dives, load):
+@pytest.mark.parametrize("load", [58, 100])
+def test_a_tree_that_misses_the_gap_hands_over(models, trees, load):
     assert models.cost(engines(load), gap=1e-3) == approx(cheapest(load), rel=1e-3)
-    assert dives[0].status == "feasible"
+    assert trees[0].status != "optimal"
 
 
-def test_a_dive_does_not_hide_that_there_is_no_plan(models, dives):
+def test_a_tree_does_not_hide_that_there_is_no_plan(models, trees):
     model = engines(1) + "\nsum(count * by kind [3, 5, 7] over kind) <= 2"
     assert models.run(model, gap=0.01).status == "infeasible"
