@@ -168,7 +168,7 @@ class Relaxation:
         if found.values is None or found.status != "optimal" or self._gap or self.is_soft:
             return False
         room = relative_gap(self.problem.objective(found.values), incumbent.cutoff(effort))
-        if incumbent.plan is None or self.is_linear or self.problem.terms or room < effort.gap / 5:
+        if incumbent.plan is None or self.is_linear or self.problem.terms or room <= effort.gap / 5:
             return False
         self._gap = 0.9 * room
         return True

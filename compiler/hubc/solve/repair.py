@@ -26,7 +26,6 @@ _HELD_SECONDS = 30
 _POLISHING_SECONDS = 2
 _LONG_HORIZON, _NEARBY = 500, 6  # steps
 _MOST_NARROWINGS = 12
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -46,20 +45,10 @@ class Repair:
 
         whole = np.where(relaxed.integer, found.values.round(), found.values)
         rounded = replace(found, values=whole)
-        # Fixing the integers mends a leak, but no exclusion that has been left out.
-        is_broken = not rewriter.curves and any(
-            (each.violated(found.values) & (node.is_soft | ~each.enforced)).any()
-            for each in rewriter.rewrites
-        )
-        is_whole = abs(whole - found.values).max(initial=0) <= _ROUNDING
-        plan = rounded
-        if node.is_soft and is_broken:
+        if node.is_soft and any(each.violated(whole).any() for each in rewriter.rewrites):
             Turns(node, self.incumbent, self.subsearch, offer, effort).run(whole)
             return
-        if node.is_soft and relaxed.objective(found.values) >= self.incumbent.value:
-            return
-        if not (is_broken and is_whole and node.has_integer_sizes):
-            plan = self._with_integers_fixed(relaxed, found, rounded, brief)
+        plan = self._with_integers_fixed(relaxed, found, rounded, brief)
         assert plan.values is not None
         is_off_curves = rewriter.exact and bool(rewriter.curves or relaxed.terms)
         if not is_off_curves:

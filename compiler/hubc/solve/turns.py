@@ -39,12 +39,16 @@ class Turns:
     def run(self, values: Array) -> None:
         node, start = self.node, self.node.rewriter.problem.start
         needed = [each.enforced | each.violated(values) for each in node.rewriter.rewrites]
-        has_start = node.rounds == 1 and start is not None and np.isfinite(start).all()
         if node.is_soft:
             self._mend(values, needed)
         else:
             self._operate(values, needed)
-        if has_start and start is not None and not self._is_over:
+        if (
+            node.rounds == 1
+            and start is not None
+            and np.isfinite(start).all()
+            and not self._is_over
+        ):
             self._go_on_from(start)
         if node.has_many_days and node.rounds == 1 and self.incumbent.plan:
             return  # the soft round has a better design to go on from
@@ -60,8 +64,9 @@ class Turns:
 
     def _go_on_from(self, start: Array) -> None:
         """A neighbouring point's plan if it holds here too, or else new sizes for its flows."""
-        node = self.node
-        if node.is_large:
+        node, problem = self.node, self.node.rewriter.problem
+        is_within = start.round() == start.round().clip(problem.lower, problem.upper)
+        if node.is_large and is_within[problem.integer].all():
             kept = node.task.solve_closely(node.rewriter.pinned(start), self.effort)
             if self.offer(replace(kept, design_fixed=True)):
                 return
@@ -127,7 +132,8 @@ class Turns:
         seconds = _LONG_SECONDS if node.is_large or is_needed else _OPERATING_SECONDS
         # What the design has left of the gap is the operation's to use.
         left = effort.gap - relative_gap(problem.objective(values), self.incumbent.bound)
-        gap = max(0.9 * left, effort.gap * (0.7 if node.is_large else 0.2))
+        # Of many days, most are near their optimum long before that is proven.
+        gap = max(0.9 * left, effort.gap * (1.6 if node.has_many_days else 0.2))
         found = self.subsearch(
             task, replace(effort, gap=gap, progress=silent).within(seconds), False
         )

@@ -54,7 +54,7 @@ def suits_a_tree(problem: Problem, effort: Effort) -> bool:
 
 def design_first(problem: Problem, effort: Effort, nodes: int = _MOST_NODES) -> Solution | None:
     """`feasible` or `stopped` if it ran out of time or nodes. It does not prove infeasibility."""
-    nodes = min(nodes, max(_ROWS_IN_NODES // problem.matrix.shape[0], _FEWEST_NODES))
+    nodes = min(nodes, max(_ROWS_IN_NODES // (problem.matrix.shape[0] + 1), _FEWEST_NODES))
     presolved = Presolved.of(problem, effort)
     return _Tree(problem, presolved, effort, nodes).search() if presolved else None
 
