@@ -192,21 +192,27 @@ def _of_both(runs: Runs) -> Iterator[Claim]:
 
 
 def coarse(*overrides: str, **data: float) -> Runs:
-    scenarios = "only_pem, no_dumping, one_a_site, one_a_site_no_dumping"
-    quick = ["front.points=3", "weighted.points=3", "solver.gap=2 %", *overrides]
+    quick = ["front.points=4", "weighted.points=4", "solver.gap=1 %", *overrides]
     hub = hubc.load(HERE / "chp_microgrid.hub", None, quick, data={"loads": synthetic_days(**data)})
-    hub = hub.extend(f"study fronts: compare({scenarios}) {{ of = front }}")
     studies = ["basic", "front", "fronts", "impact", "weighted", "weighted_no_dumping"]
     return {"study": hub.run(studies)}
 
 
+def _for_all(setting: str) -> list[str]:
+    return [f"{each}.{setting}" for each in TECHNOLOGIES]
+
+
 VARIATIONS = {
     "Half the heat": partial(coarse, heat=0.5),
-    "No limit on ramps or running hours, tanks at 20 kW, and boilers at 85 %": partial(
-        coarse,
-        *(f"{each}.ramp_limit=120 kW" for each in TECHNOLOGIES),
-        *(f"{each}.running_hours=8760 h/yr" for each in TECHNOLOGIES),
-        "tank.power_size=20 kW",
-        "boiler.efficiency=85 %",
+    "Half as much heat again": partial(coarse, heat=1.5),
+    "Sites of half the size": partial(coarse, electricity=0.5, heat=0.5),
+    "No limit on ramps or running hours": partial(
+        coarse, *_for_all("ramp_limit=120 kW"), *_for_all("running_hours=8760 h/yr")
+    ),
+    "Ramps of 10 kW, and 4500 running hours, for every technology": partial(
+        coarse, *_for_all("ramp_limit=10 kW"), *_for_all("running_hours=4500 h/yr")
+    ),
+    "Tanks at 20 kW, and boilers at 85 %": partial(
+        coarse, "tank.power_size=20 kW", "boiler.efficiency=85 %"
     ),
 }

@@ -132,8 +132,11 @@ class Turns:
         seconds = _LONG_SECONDS if node.is_large or is_needed else _OPERATING_SECONDS
         # What the design has left of the gap is the operation's to use.
         left = effort.gap - relative_gap(problem.objective(values), self.incumbent.bound)
-        # Of many days, most are near their optimum long before that is proven.
-        gap = max(0.9 * left, effort.gap * (1.6 if node.has_many_days else 0.2))
+        # A large program's first design is seldom its last, so that operation may stay rough.
+        least = (
+            0.2 if not node.is_large else 1.6 if node.has_many_days and node.rounds == 1 else 0.7
+        )
+        gap = max(0.9 * left, least * effort.gap)
         found = self.subsearch(
             task, replace(effort, gap=gap, progress=silent).within(seconds), False
         )
