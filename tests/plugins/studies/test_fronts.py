@@ -1,5 +1,6 @@
 """Fronts and indices, against enumeration and arithmetic."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -136,6 +137,19 @@ def test_an_optimum_of_zero_cannot_scale(models):
 def test_ties_are_settled_by_the_next_goal(models):
     model = THREE_SOURCES + "study best: optimum(total(coal.flow), maximize(co2))"
     assert points(models.solved(model), ["cost"], "best") == [approx((200,))]
+
+
+def test_a_point_that_was_cut_short_does_not_stand_for_tighter_caps(models, monkeypatch):
+    point, asked = epsilon_constraint._point, []
+
+    def poor_at_first(goals, rest, session, caps):
+        asked.append(caps[0])
+        plan = point(goals, rest, session, caps if asked[1:] else 0 * caps)
+        return plan if asked[1:] else replace(plan, status="feasible")
+
+    monkeypatch.setattr(epsilon_constraint, "_point", poor_at_first)
+    models.run(THREE_SOURCES + "study front: epsilon_constraint(cost, co2) { points = 6 }")
+    assert asked == approx([80, 60, 40, 20])
 
 
 def test_the_fit(models):
