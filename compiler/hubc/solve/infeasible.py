@@ -19,6 +19,7 @@ from .solution import Effort, Solution, silent
 
 _BUDGET_SECONDS = 60
 _NEARBY_STEPS = (0, 24, 336)
+_SURPLUS = 1.01  # times as bad as a shortage, so that a tie is always told the same way
 
 Solve = Callable[[Problem, Effort], Solution]
 # A block of rows, and what has to be added to each one's left side, in the model's units.
@@ -89,7 +90,7 @@ class _Diagnosis:
         slack = csr_array((signs, (np.tile(rows, 2), np.arange(2 * count))), (height, 2 * count))
         elastic = replace(
             problem,
-            cost=np.concatenate([problem.cost, np.ones(2 * count)]),
+            cost=np.concatenate([problem.cost, np.repeat([1, _SURPLUS], count)]),
             matrix=csr_array(hstack([problem.matrix, slack])),
             lower=np.pad(problem.lower, (0, 2 * count)),
             upper=np.pad(problem.upper, (0, 2 * count), constant_values=np.inf),
