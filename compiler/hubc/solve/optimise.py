@@ -50,9 +50,9 @@ class Optimiser:
         earlier: Plan | None,
         neighbour: Array | None = None,
     ) -> Plan:
-        """It starts from an `earlier` plan of this model, or else from a `neighbour`.
+        """It starts from an `earlier` plan of this model.
 
-        That is the columns of a plan for another variant, and so no more than a hint.
+        Without one, repairs may try the `neighbour`: the columns of another variant's plan.
         """
         if earlier:
             # Cycles hold the last solve's matrices, but too few objects to set off a collection.
@@ -68,6 +68,8 @@ class Optimiser:
         elif neighbour is not None and len(neighbour) == len(problem.cost):
             problem = replace(problem, start=neighbour if problem.integer.any() else None)
         optimisation = _Optimisation(self, objective, limits, problem)
+        if not (earlier and earlier.evaluate):
+            optimisation.task = replace(optimisation.task, has_foreign_start=True)
         # While the first goal has a gap, its true ties are unknown, and no bound among them closes.
         has_gap = effort.breaks_ties and earlier and earlier.gap
         if has_gap and is_too_long_to_branch(problem) and not self.setup.is_direct:

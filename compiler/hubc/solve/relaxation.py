@@ -138,7 +138,8 @@ class Relaxation:
             is_own = np.arange(len(problem.cost)) < len(rewriter.problem.cost)
             problem = replace(problem, integer=problem.integer & (is_own | problem.design))
         self.problem = problem
-        start = incumbent.plan.values if incumbent.plan else rewriter.problem.start
+        start = None if self.task.has_foreign_start else rewriter.problem.start
+        start = incumbent.plan.values if incumbent.plan else start
         if start is not None and not self.is_soft:  # which is to find another design
             start = start[: len(rewriter.problem.cost)]
             start = np.pad(start, (0, len(problem.cost) - len(start)), constant_values=np.nan)

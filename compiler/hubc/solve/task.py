@@ -51,6 +51,9 @@ class Task:
     is_heuristic: bool = (
         False  # whether it only looks for a plan, so a false `infeasible` is no harm
     )
+    # Whether `problem.start` is another variant's plan. A solver would keep it while it is within
+    # the gap, and a sweep would then lag behind its parameter. So it only serves repairs.
+    has_foreign_start: bool = False
     keeps_switches: bool = False  # whether ties are broken at the switches of `problem.start`
     in_words: Callable[[float], str] | None = None  # an objective value, for the progress line
 
