@@ -45,7 +45,9 @@ class Repair:
 
         whole = np.where(relaxed.integer, found.values.round(), found.values)
         rounded = replace(found, values=whole)
-        if node.is_soft and any(each.violated(whole).any() for each in rewriter.rewrites):
+        # Many days are operated one by one sooner than the whole program is solved again.
+        is_by_day = node.is_soft or (node.has_many_days and node.rounds == 1 and not is_subsearch)
+        if is_by_day and any(each.violated(whole).any() for each in rewriter.rewrites):
             Turns(node, self.incumbent, self.subsearch, offer, effort).run(whole)
             return
         plan = self._with_integers_fixed(relaxed, found, rounded, brief)

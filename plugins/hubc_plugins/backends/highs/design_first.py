@@ -84,7 +84,8 @@ class _Tree:
         if self._plan is None:
             return np.inf
         count = self._count if self._is_ambitious else _MOST_NODES
-        share = next(share for most, share in _AMBITIONS if count < most)
+        ambitions = _AMBITIONS[self._effort.rough :]  # a rough search has no nodes to spare
+        share = next(share for most, share in ambitions if count < most)
         return self._value - share * self._effort.gap * abs(self._value)
 
     @property
