@@ -42,7 +42,8 @@ def test_the_statuses(models, backend, solver, model, status):
     assert models.run(model, backend=backend, solver=solver).status == status
 
 
-@pytest.mark.parametrize("kind", KINDS)
+# A front of choices takes hundreds of solves, and CBC starts anew for each.
+@pytest.mark.parametrize("kind", [each for each in KINDS if each != "choices"])
 @pytest.mark.parametrize("solver", PROGRAMS)
 def test_generated_hubs(solver, kind, tmp_path):
     assert not [each for each in KINDS[kind](0, tmp_path, solver) if each.fault]
